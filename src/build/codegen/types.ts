@@ -1,0 +1,47 @@
+import type { DefinitionNode, GraphQLSchema } from 'graphql'
+import { Kind, visit } from 'graphql'
+import type { Registry } from '../documents/registry'
+import { freeStem, typeNames } from './names'
+import type { Scalars } from './scalars'
+import { declareScalars } from './scalars'
+
+// The plugins are called directly: Codegen's core would print, rebuild and validate the schema for each of them.
+const COMMON = { namingConvention: 'keep', defaultScalarType: 'unknown', useTypeImports: true }
+
+/** `#graphql/operations`: results, variables, and the inputs and enums that they use. */
+export async function generateOperationTypes(schema: GraphQLSchema, registry: Registry, scalars: Scalars): Promise<string> {
+  const { plugin } = await import('@graphql-codegen/typescript-operations')
+  const { declarations, config } = declareScalars(scalars, 'client')
+
+  const definitions: DefinitionNode[] = [
+    ...registry.operations.map(operation => ({ ...operation.node, name: { kind: Kind.NAME, value: typeNames(operation, schema).stem } as const })),
+    ...registry.fragments.map(fragment => fragment.node),
+  ]
+  const document = visit({ kind: Kind.DOCUMENT, definitions } as const, {
+    Name(node, key, parent) {
+      const kind = parent && 'kind' in parent && parent.kind
+      if (key !== 'name' || (kind !== Kind.FRAGMENT_DEFINITION && kind !== Kind.FRAGMENT_SPREAD)) return
+      const value = freeStem(node.value, ['Fragment'], schema)
+      return value === node.value ? undefined : { ...node, value }
+    },
+  })
+
+  const output = await plugin(schema, [{ document }], { ...COMMON, scalars: config, arrayInputCoercion: false }, { outputFile: 'operations.d.ts' })
+  return assemble(declarations, [output])
+}
+
+/** `#graphql/resolvers`: the types of the local sources, and `Resolvers`. */
+export async function generateResolverTypes(schema: GraphQLSchema, scalars: Scalars): Promise<string> {
+  const [types, resolvers] = await Promise.all([import('@graphql-codegen/typescript'), import('@graphql-codegen/typescript-resolvers')])
+  const { declarations, config } = declareScalars(scalars, 'server')
+  const settings = { ...COMMON, scalars: config, enumsAsTypes: true, useIndexSignature: true, contextType: '$Context' }
+
+  return assemble([`import type { GraphQLContext as $Context } from './context'`, ...declarations], [
+    await types.plugin(schema, [], settings),
+    await resolvers.plugin(schema, [], settings),
+  ])
+}
+
+function assemble(declarations: string[], outputs: { prepend?: string[], content: string }[]): string {
+  return [...outputs.flatMap(output => output.prepend ?? []), ...declarations, ...outputs.map(output => output.content), 'export {}'].join('\n')
+}

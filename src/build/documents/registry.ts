@@ -1,0 +1,98 @@
+import { createHash } from 'node:crypto'
+import { getRootTypes } from '@graphql-tools/utils'
+import type { ExecutableDefinitionNode, FragmentDefinitionNode, GraphQLSchema, OperationDefinitionNode } from 'graphql'
+import { getNamedType, isAbstractType, isObjectType, print, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
+import type { OperationType } from '../../runtime/shared/wire'
+import { collectDefinitions } from './definitions'
+import type { DocumentFile } from './scan'
+import { validateDefinitions } from './validate'
+
+export interface Fragment {
+  node: FragmentDefinitionNode
+  text: string
+}
+
+export interface Operation {
+  name: string
+  type: OperationType
+  private: boolean
+  node: OperationDefinitionNode
+  /** The operation alone, without its fragments. */
+  text: string
+  fragments: Fragment[]
+  /** The SHA-256 of the printed document: the operation, then its fragments. */
+  hash: string
+  /** The object types that a result can hold, whatever the data. */
+  types: string[]
+}
+
+/** The valid operations and fragments of an app. */
+export interface Registry {
+  operations: Operation[]
+  fragments: Fragment[]
+}
+
+interface Facts {
+  text: string
+  spreads: Set<string>
+  types: Set<string>
+}
+
+export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, ignoreRules: string[]): Registry & { problems: string[] } {
+  const { operations, fragments, problems } = collectDefinitions(files)
+  const nodes = [...operations.values(), ...fragments.values()].map(({ node }) => node)
+  const { broken, problems: violations } = validateDefinitions(schema, nodes, ignoreRules)
+  const facts = new Map(nodes.map(node => [node, factsOf(node, schema)]))
+  const entries = new Map([...fragments].map(([name, { node }]) => [name, { node, text: facts.get(node)!.text }]))
+
+  /** The fragments that a definition reaches, or nothing if it or any of them is unusable. */
+  function reach(start: ExecutableDefinitionNode): Fragment[] | undefined {
+    if (broken.has(start)) return
+    const names = new Set(facts.get(start)!.spreads)
+    for (const name of names) {
+      const node = entries.get(name)?.node
+      if (!node || broken.has(node)) return
+      for (const next of facts.get(node)!.spreads) names.add(next)
+    }
+    return [...names].sort().map(name => entries.get(name)!)
+  }
+
+  const valid = [...operations].flatMap(([name, { node, file }]): Operation[] => {
+    const used = reach(node)
+    if (!used) return []
+    const parts = [node, ...used.map(fragment => fragment.node)].map(part => facts.get(part)!)
+    return [{
+      name,
+      type: node.operation,
+      private: file.server,
+      node,
+      text: facts.get(node)!.text,
+      fragments: used,
+      hash: createHash('sha256').update(parts.map(part => part.text).join('\n\n')).digest('hex'),
+      types: [...new Set(parts.flatMap(part => [...part.types]))].sort(),
+    }]
+  })
+
+  return {
+    operations: valid,
+    fragments: [...entries.values()].filter(fragment => reach(fragment.node)),
+    problems: [...problems, ...violations].sort((a, b) => a.localeCompare(b, 'en', { numeric: true })),
+  }
+}
+
+function factsOf(node: ExecutableDefinitionNode, schema: GraphQLSchema): Facts {
+  const facts: Facts = { text: print(node), spreads: new Set(), types: new Set() }
+  const roots = getRootTypes(schema)
+  const typeInfo = new TypeInfo(schema)
+  visit(node, visitWithTypeInfo(typeInfo, {
+    FragmentSpread({ name }) {
+      facts.spreads.add(name.value)
+    },
+    Field() {
+      const type = getNamedType(typeInfo.getType())
+      const objects = isAbstractType(type) ? schema.getPossibleTypes(type) : isObjectType(type) ? [type] : []
+      for (const object of objects) if (!roots.has(object)) facts.types.add(object.name)
+    },
+  }))
+  return facts
+}

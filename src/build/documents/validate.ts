@@ -1,0 +1,35 @@
+import type { ASTNode, ASTVisitor, ExecutableDefinitionNode, GraphQLSchema, ValidationContext } from 'graphql'
+import { GraphQLError, Kind, NoUnusedFragmentsRule, specifiedRules, validate } from 'graphql'
+import { describeGraphQLError } from '../problems'
+
+export interface Verdict {
+  problems: string[]
+  /** The definitions that hold a problem. */
+  broken: Set<ExecutableDefinitionNode>
+}
+
+/** Validates all definitions as one document, so that a fault in a shared fragment is reported once. */
+export function validateDefinitions(schema: GraphQLSchema, definitions: ExecutableDefinitionNode[], ignoreRules: string[]): Verdict {
+  const rules = specifiedRules.filter(rule => rule !== NoUnusedFragmentsRule && !ignoreRules.includes(rule.name.replace(/Rule$/, '')))
+  const errors = validate(schema, { kind: Kind.DOCUMENT, definitions }, [...rules, knownRootType], { maxErrors: Infinity })
+
+  const ownerOf = ({ loc }: ASTNode): ExecutableDefinitionNode[] => definitions
+    .filter(owner => owner.loc!.source === loc?.source && owner.loc!.start <= loc.start && loc.end <= owner.loc!.end)
+  const broken = errors.flatMap((error) => {
+    const owners = error.nodes?.flatMap(ownerOf) ?? []
+    // A variable that one operation lacks is no fault of the fragment that uses it.
+    const operations = owners.filter(owner => owner.kind === Kind.OPERATION_DEFINITION)
+    return operations.length ? operations : owners
+  })
+  return { problems: [...new Set(errors.map(describeGraphQLError))], broken: new Set(broken) }
+}
+
+// graphql-js 16 accepts a mutation against a schema that has none.
+function knownRootType(context: ValidationContext): ASTVisitor {
+  return {
+    OperationDefinition(node) {
+      if (context.getSchema().getRootType(node.operation)) return
+      context.reportError(new GraphQLError(`The schema has no ${node.operation}s.`, { nodes: node }))
+    },
+  }
+}

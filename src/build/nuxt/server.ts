@@ -1,0 +1,34 @@
+import { addServerHandler, addServerImports } from '@nuxt/kit'
+import type { Nuxt } from '@nuxt/schema'
+import { defu } from 'defu'
+import { join } from 'pathe'
+import type { Project } from '../project'
+
+const HANDLERS = { '': 'endpoint', '/op/:name': 'operation', '/schema': 'schema' }
+
+const IMPORTS = {
+  useServerGraphQLQuery: 'utils/operations',
+  useServerGraphQLMutation: 'utils/operations',
+  defineGraphQLServer: 'config',
+  defineRemoteMiddleware: 'middleware',
+}
+
+export function addServerRuntime(project: Project, nuxt: Nuxt): void {
+  const runtime = (path: string): string => join(project.runtimeDir, 'server', path)
+
+  for (const [route, handler] of Object.entries(HANDLERS)) {
+    addServerHandler({ route: project.options.endpoint + route, handler: runtime(`routes/handlers/${handler}`), lazy: true })
+  }
+  addServerImports(Object.entries(IMPORTS).map(([name, from]) => ({ name, from: runtime(from) })))
+
+  nuxt.options.nitro = defu(nuxt.options.nitro, {
+    plugins: [runtime('routes/handlers/plugin')],
+    // Both hold aliases and imports without extensions, which only a bundler resolves.
+    externals: { inline: [project.runtimeDir, project.outputDir] },
+  })
+
+  const remotes = project.sources.filter(source => source.type === 'remote')
+  nuxt.options.runtimeConfig.graphql = defu(nuxt.options.runtimeConfig.graphql ?? {}, {
+    schemas: Object.fromEntries(remotes.map(({ name, url, headers }) => [name, { url, headers }])),
+  }) as typeof nuxt.options.runtimeConfig.graphql
+}

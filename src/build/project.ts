@@ -1,0 +1,102 @@
+import { existsSync, statSync } from 'node:fs'
+import { join, relative, resolve } from 'pathe'
+import { resolveAlias } from 'pathe/utils'
+import type { Options, RemoteOptions } from '../options'
+import { SetupError } from './problems'
+
+export interface Layer {
+  root: string
+  server: string
+}
+
+/** What the module needs to know of a Nuxt app. */
+export interface Host {
+  /** The app first, then its layers by priority. */
+  layers: [Layer, ...Layer[]]
+  alias: Record<string, string>
+  buildDir: string
+  runtimeDir: string
+  dev: boolean
+}
+
+export interface LocalSource {
+  type: 'local'
+  name: string
+  path: string
+}
+
+export interface RemoteSource extends RemoteOptions {
+  name: string
+}
+
+export type Source = LocalSource | RemoteSource
+
+/** The options, with every path made absolute and every convention applied. */
+export interface Project extends Host {
+  options: Options
+  rootDir: string
+  outputDir: string
+  sources: Source[]
+  contextFile?: string
+  configFile?: string
+  savedSchemaFile?: string
+  /** A path as messages show it. */
+  label: (file: string) => string
+}
+
+const SCRIPT_SUFFIXES = ['', ...['', '/index'].flatMap(name => ['ts', 'js', 'mts', 'mjs'].map(extension => `${name}.${extension}`))]
+
+/** Every file whose arrival or removal changes what the conventions find. */
+export function conventionalFiles({ layers }: Host, names: string[] = ['schema', 'context', 'config']): string[] {
+  return layers.flatMap(layer => names.flatMap(name => SCRIPT_SUFFIXES.map(suffix => join(layer.server, 'graphql', name) + suffix)))
+}
+
+export function resolveProject(options: Options, host: Host): Project {
+  const rootDir = host.layers[0].root
+  const problems: string[] = []
+
+  const inLayers = (path: string): string[] => host.layers.map(layer => resolve(layer.root, resolveAlias(path, host.alias)))
+  const byConvention = (name: string): string | undefined => conventionalFiles(host, [name]).find(isFile)
+  const script = (path: string, option: string, expected: string): string => {
+    const found = inLayers(path).flatMap(base => SCRIPT_SUFFIXES.map(suffix => base + suffix)).find(isFile)
+    if (!found) problems.push(`${path}  This file does not exist. Create it with ${expected}, or correct \`graphql.${option}\`.`)
+    return found ?? path
+  }
+
+  const sources = Object.entries(options.schemas ?? {}).map(([name, source]): Source => source.type === 'local'
+    ? { name, type: 'local', path: script(source.path, `schemas.${name}.path`, 'an export named `schema`') }
+    : {
+        ...source,
+        name,
+        middleware: source.middleware && script(source.middleware, `schemas.${name}.middleware`, 'a default export'),
+        sdl: source.sdl && (inLayers(source.sdl).find(isFile) ?? inLayers(source.sdl)[0]),
+      })
+  const conventionalSchema = !options.schemas && byConvention('schema')
+  if (conventionalSchema) sources.push({ type: 'local', name: 'local', path: conventionalSchema })
+
+  const contextFile = options.context ? script(options.context, 'context', 'an export named `createContext`') : byConvention('context')
+
+  const savedSchemaFile = options.codegen.saveSchema ? inLayers(options.codegen.saveSchema)[0] : undefined
+  for (const source of sources) {
+    if (source.type === 'remote' && source.sdl && source.sdl === savedSchemaFile) {
+      problems.push(`graphql.schemas.${source.name}.sdl  The stitched schema would overwrite this snapshot. Move it, or change \`graphql.codegen.saveSchema\`.`)
+    }
+  }
+
+  if (problems.length) throw new SetupError(problems)
+  return {
+    ...host,
+    options,
+    rootDir,
+    outputDir: join(host.buildDir, 'graphql'),
+    sources,
+    contextFile,
+    configFile: byConvention('config'),
+    savedSchemaFile,
+    label: file => relative(rootDir, file),
+  }
+}
+
+export function isFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile()
+}

@@ -1,0 +1,91 @@
+import process from 'node:process'
+import { printSchemaWithDirectives } from '@graphql-tools/utils'
+import type { IntrospectionQuery } from 'graphql'
+import { buildClientSchema, buildSchema, GraphQLError, Source } from 'graphql'
+import { join } from 'pathe'
+import { snakeCase } from 'scule'
+import { readText, writeIfChanged } from '../files'
+import { describeGraphQLError, messageOf, SetupError } from '../problems'
+import type { Project, RemoteSource } from '../project'
+import { isFile } from '../project'
+import { introspect } from './introspect'
+
+type Environment = Record<string, string | undefined>
+
+/** A remote's SDL: from its snapshot if there is one, else from the remote itself. */
+export async function loadRemoteSchema(
+  source: RemoteSource,
+  project: Project,
+  warn: (message: string) => void,
+  env: Environment = process.env,
+): Promise<string> {
+  const snapshot = source.sdl && isFile(source.sdl) ? source.sdl : undefined
+  if (snapshot && !['1', 'true'].includes(env.NUXT_GRAPHQL_REFRESH ?? '')) return readSnapshot(snapshot, project)
+
+  // Outside the build folder, which Nuxt empties.
+  const lastSeen = join(project.rootDir, 'node_modules/.cache/nuxt-graphql-stitch', `${source.name}.graphql`)
+  let introspection: IntrospectionQuery
+  try {
+    introspection = await introspect(withEnvironment(source, env))
+  }
+  catch (error) {
+    const fallback = snapshot ?? lastSeen
+    if (!project.dev || !isFile(fallback)) throw error
+    warn(`${messageOf(error)} Until then, the last schema seen is used.`)
+    return readSnapshot(fallback, project)
+  }
+
+  const sdl = toSDL(introspection, `Remote "${source.name}"`)
+  if (source.sdl) await writeIfChanged(source.sdl, `${source.sdl.endsWith('.json') ? JSON.stringify(introspection, null, 2) : sdl}\n`)
+  else await writeIfChanged(lastSeen, sdl).catch(() => {}) // Only a fallback: a read-only folder is no reason to fail.
+  return sdl
+}
+
+/** The build honours the variables that Nitro applies to the runtime config at start-up. */
+function withEnvironment(source: RemoteSource, env: Environment): RemoteSource {
+  const variable = (key: string): string => `NUXT_${snakeCase(`graphql_schemas_${source.name}_${key}`).toUpperCase()}`
+  const url = env[variable('url')] ?? source.url
+  if (!url) {
+    throw new SetupError([`Remote "${source.name}" has no URL. Set \`graphql.schemas.${source.name}.url\` or ${variable('url')}, or point \`sdl\` at a saved schema.`])
+  }
+
+  let extra: Record<string, string>
+  try {
+    extra = JSON.parse(env[variable('headers')] || '{}')
+  }
+  catch {
+    throw new SetupError([`${variable('headers')} must be a JSON object of headers.`])
+  }
+  const headers = Object.entries({ ...source.headers, ...extra })
+    .map(([name, value]) => [name, env[variable(`headers_${name}`)] ?? value])
+    .filter(([, value]) => value)
+  return { ...source, url, headers: Object.fromEntries(headers) }
+}
+
+async function readSnapshot(file: string, project: Project): Promise<string> {
+  const label = project.label(file)
+  const text = await readText(file, label)
+  try {
+    if (text.trimStart().startsWith('{')) {
+      const json = JSON.parse(text) as IntrospectionQuery & { data?: IntrospectionQuery }
+      return toSDL(json.data ?? json, label)
+    }
+    buildSchema(new Source(text, label), { assumeValid: true })
+    return text.trimEnd()
+  }
+  catch (cause) {
+    if (cause instanceof SetupError) throw cause
+    const problem = cause instanceof GraphQLError ? describeGraphQLError(cause) : `${label}  ${messageOf(cause)}`
+    throw new SetupError([`${problem} Run with NUXT_GRAPHQL_REFRESH=1 to write this snapshot again.`], { cause })
+  }
+}
+
+function toSDL(introspection: IntrospectionQuery, label: string): string {
+  if (!introspection.__schema) throw new SetupError([`${label}  Expected SDL or an introspection result, but this JSON has no \`__schema\`.`])
+  try {
+    return printSchemaWithDirectives(buildClientSchema(introspection, { assumeValid: true }))
+  }
+  catch (cause) {
+    throw new SetupError([`${label}  Its introspection result is not usable: ${messageOf(cause)}`], { cause })
+  }
+}

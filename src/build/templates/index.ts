@@ -1,0 +1,48 @@
+import type { GraphQLSchema } from 'graphql'
+import type { Scalars } from '../codegen/scalars'
+import { generateOperationTypes } from '../codegen/types'
+import { generateZod } from '../codegen/zod'
+import type { Registry } from '../documents/registry'
+import type { Project } from '../project'
+import type { LoadedSource } from '../sources/load'
+import { registryFiles } from './registry'
+import { serverFiles } from './server'
+import type { Files } from './source-text'
+import { lines, literal, runtimeSpecifier } from './source-text'
+
+export interface Model {
+  loaded: LoadedSource[]
+  schema: GraphQLSchema
+  resolverTypes: string
+  registry: Registry
+  scalars: Scalars
+}
+
+/**
+ * Everything under `.nuxt/graphql`. Modules are JavaScript with declarations beside them: a production
+ * build puts them inside `node_modules`, where Nitro does not compile TypeScript.
+ */
+export async function generateFiles(model: Model, project: Project, warn: (message: string) => void): Promise<Files> {
+  const { loaded, schema, registry, scalars } = model
+  return {
+    ...registryFiles(registry, schema, project),
+    ...serverFiles(loaded, registry, project),
+    ...project.options.codegen.zod && zodFiles(model, project, warn),
+    'operations.js': lines('export {}'),
+    'operations.d.ts': lines(registry.operations.length || registry.fragments.length ? await generateOperationTypes(schema, registry, scalars) : 'export {}'),
+    'resolvers.js': lines('export {}'),
+    'resolvers.d.ts': lines(model.resolverTypes),
+    'app.js': lines(`export const endpoint = ${literal(project.options.endpoint)}`),
+    'app.d.ts': lines('export const endpoint: string'),
+  }
+}
+
+function zodFiles({ schema, registry, scalars }: Model, project: Project, warn: (message: string) => void): Files {
+  const { code, declarations, warnings } = generateZod(schema, registry.operations, scalars)
+  warnings.forEach(warn)
+  const zod = runtimeSpecifier(project, 'shared/zod')
+  return {
+    'zod.js': lines(`import * as z from ${zod}`, code),
+    'zod.d.ts': lines(`import type { InputSchema, OneOfSchema } from ${zod}`, `import type * as Types from './operations'`, declarations),
+  }
+}

@@ -1,0 +1,164 @@
+import { specifiedRules } from 'graphql'
+import * as z from 'zod'
+import { SetupError } from './build/problems'
+
+const MB = 1024 * 1024
+
+const path = z.string().min(1)
+const count = z.int().positive()
+const graphqlName = z.string().regex(/^[_a-z]\w*$/i, 'Expected a GraphQL name')
+const headerName = z.string().regex(/^[\w!#$%&'*+.^`|~-]+$/, 'Expected an HTTP header name')
+// `process.env.TOKEN` is undefined where a secret only exists at run time.
+const setting = z.string().optional().transform(value => value ?? '')
+const headers = z.record(headerName, setting).default({})
+
+const localSource = z.strictObject({
+  type: z.literal('local'),
+  /** A file that exports a `GraphQLSchema` as `schema`. */
+  path,
+})
+
+const remoteSource = z.strictObject({
+  type: z.literal('remote'),
+  /** Set or replaced at start-up by `NUXT_GRAPHQL_SCHEMAS_<NAME>_URL`. */
+  url: setting.refine(url => !url || (/^https?:\/\//i.test(url) && URL.canParse(url)), 'Expected an http or https URL'),
+  /** Sent with every call, and never to the browser. Empty ones are left out. */
+  headers,
+  /** A file that default-exports a `RemoteMiddleware`. */
+  middleware: path.optional(),
+  /** A snapshot of the remote's schema, as SDL or introspection JSON. If it exists, the build needs no network. */
+  sdl: path.optional(),
+  /** Headers of the caller that go upstream. */
+  forwardHeaders: z.array(headerName.toLowerCase()).default([]),
+  /** Whether the remote's cookies reach the caller. */
+  forwardSetCookie: z.boolean().default(false),
+  /** Milliseconds for one attempt, the body included. */
+  timeout: count.max(2 ** 31 - 1).default(30_000),
+  /** Further attempts after a failed query. Mutations are never repeated. */
+  retry: z.int().min(0).max(10).default(0),
+  /** The largest reply that is read, after decompression. */
+  maxResponseBytes: count.default(32 * MB),
+  /** After `failures` failed calls in a row, calls fail at once for `cooldown` milliseconds. */
+  circuitBreaker: z.union([
+    z.literal(false),
+    z.strictObject({ failures: count.default(5), cooldown: count.default(5000) }),
+  ]).prefault({}),
+  /** `'Shop'` turns the type `Product` into `ShopProduct` and the root field `products` into `shopProducts`. */
+  prefix: z.string().regex(/^[a-z]\w*$/i, 'Expected a letter, then letters, digits or underscores').optional(),
+})
+
+const sourceName = z.string().regex(/^[a-z][\w-]*$/i, 'Expected a letter, then letters, digits, hyphens or underscores')
+
+const typeText = z.string().trim().min(1)
+const scalar = z.union([typeText, z.strictObject({
+  /** The type of the scalar in variables. */
+  input: typeText,
+  /** The type of the scalar in results, which are JSON. */
+  output: typeText,
+  /** The type of the scalar inside resolvers, where it differs: `Date`, say. */
+  server: typeText.optional(),
+})])
+
+const ruleNames = specifiedRules.map(rule => rule.name.replace(/Rule$/, ''))
+const ruleName = z.string().transform(name => name.replace(/Rule$/, '')).pipe(z.enum(ruleNames))
+
+const codegen = z.strictObject({
+  /** Where operations are, relative to each layer's root. */
+  documents: z.union([path, z.array(path)]).default('**/*.gql').transform(patterns => [patterns].flat()),
+  /** Where the stitched SDL is written, for editors and reviews. */
+  saveSchema: z.union([path, z.literal(false)]).default('server/graphql/schema.graphql'),
+  /** TypeScript types of custom scalars. An unmapped scalar is `unknown`. */
+  scalars: z.record(graphqlName, scalar).default({}),
+  /** Whether `#graphql/zod` is generated. */
+  zod: z.boolean().default(true),
+  /** Validation rules of graphql-js to skip, such as `OverlappingFieldsCanBeMerged`. */
+  ignoreRules: z.array(ruleName).default([]),
+  /** Extra GraphQL Codegen outputs. Needs `@graphql-codegen/cli`. */
+  generates: z.record(path, z.union([z.array(z.unknown()), z.record(z.string(), z.unknown())])).default({}),
+})
+
+const client = z.strictObject({
+  /** Sent with every call of a composable. These are public. */
+  headers,
+  cache: z.strictObject({
+    /** Whether a query reuses a result that is younger than `ttl`. */
+    enabled: z.boolean().default(false),
+    ttl: z.number().min(0).default(60_000),
+    storage: z.enum(['memory', 'localStorage']).default('memory'),
+  }).prefault({}),
+})
+
+const origin = z.string().refine(
+  value => value === '*' || (URL.canParse(value) && new URL(value).origin === value),
+  'Expected "*" or an origin with no path, such as "https://app.example"',
+)
+
+const cors = z.strictObject({
+  origin: z.union([origin, z.array(origin).min(1)]).transform(origins => [origins].flat()),
+  /** Whether those origins may send cookies. */
+  credentials: z.boolean().default(false),
+}).refine(
+  ({ origin, credentials }) => !(credentials && origin.includes('*')),
+  { path: ['credentials'], message: 'With "*", any site could act as your visitors. List the origins instead' },
+)
+
+const server = z.strictObject({
+  /** Default: on in development. */
+  graphiql: z.boolean().optional(),
+  /** Introspection, the `/schema` route and field suggestions. Default: on in development. */
+  introspection: z.boolean().optional(),
+  /** Admit only the app's own public operations. */
+  trustedOnly: z.boolean().default(false),
+  /** Which other origins may call the endpoint. `true` is any origin, without cookies. */
+  cors: z.union([z.boolean(), cors]).default(false),
+  limits: z.strictObject({
+    bodyBytes: count.default(2 * MB),
+    uploadBytes: count.default(50 * MB),
+    tokens: count.default(15_000),
+    depth: count.max(500).default(20),
+    aliases: z.int().min(0).default(100),
+    batch: z.int().min(0).default(10),
+  }).prefault({}),
+})
+
+const options = z.strictObject({
+  /** The path of the GraphQL server, below `app.baseURL`. */
+  endpoint: z.string()
+    .regex(/^(?:\/[\w.~-]+)+\/?$/, 'Expected a path such as "/api/graphql"')
+    .transform(endpoint => endpoint.replace(/\/$/, ''))
+    .default('/api/graphql'),
+  /** A file that exports `createContext(event)`. Default: `server/graphql/context.ts`, if present. */
+  context: path.optional(),
+  /** The sources to stitch. Default: `server/graphql/schema.ts`, if present. */
+  schemas: z.record(sourceName, z.discriminatedUnion('type', [localSource, remoteSource])).optional(),
+  codegen: codegen.prefault({}),
+  client: client.prefault({}),
+  server: server.prefault({}),
+})
+
+export type ModuleOptions = z.input<typeof options>
+export type Options = z.output<typeof options>
+export type RemoteOptions = z.output<typeof remoteSource>
+export type ScalarOptions = Options['codegen']['scalars']
+
+export function parseOptions(input: unknown): Options {
+  const result = options.safeParse(input)
+  if (result.success) return result.data
+  throw new SetupError(result.error.issues.flatMap(issue => describeIssue(issue, ['graphql'])))
+}
+
+function describeIssue(issue: z.core.$ZodIssue, parent: PropertyKey[]): string[] {
+  const at = [...parent, ...issue.path]
+  const line = (path: PropertyKey[], message: string): string => `${path.map(String).join('.')}  ${message}.`
+
+  if (issue.code === 'unrecognized_keys') return issue.keys.map(key => line([...at, key], 'Unknown option'))
+  if (issue.code === 'invalid_key') return issue.issues.map(({ message }) => line(at, message))
+  if (issue.code === 'invalid_union' && issue.errors.length) {
+    // The branch that has the value's type explains more than "invalid input" does.
+    const isOtherType = ({ code, path }: z.core.$ZodIssue): boolean => !path.length && (code === 'invalid_type' || code === 'invalid_value')
+    const closest = issue.errors.find(branch => !branch.some(isOtherType))
+    if (closest) return closest.flatMap(inner => describeIssue(inner, at))
+    return [line(at, issue.errors.flat().map(({ message }) => message).join(', or ').replaceAll(', or Invalid input:', ', or'))]
+  }
+  return [line(at, issue.message)]
+}
