@@ -4,6 +4,7 @@ import { addAliases } from './build/nuxt/aliases'
 import { addAppRuntime } from './build/nuxt/app'
 import { addGeneratedModules } from './build/nuxt/generation'
 import { describeHost } from './build/nuxt/host'
+import { addPins } from './build/nuxt/pins'
 import { addServerRuntime } from './build/nuxt/server'
 import { resolveProject } from './build/project'
 import type { ModuleOptions } from './options'
@@ -21,5 +22,6 @@ export default defineNuxtModule<ModuleOptions>({
     addServerRuntime(project, nuxt)
     addAppRuntime(project, nuxt)
     if (project.dev) watchProject(project, generation, nuxt)
+    else addPins(project, generation)
   },
 })

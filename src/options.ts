@@ -111,6 +111,8 @@ const server = z.strictObject({
   trustedOnly: z.boolean().default(false),
   /** Which other origins may call the endpoint. `true` is any origin, without cookies. */
   cors: z.union([z.boolean(), cors]).default(false),
+  /** Whether local queries that repeat are compiled with graphql-jit. */
+  jit: z.boolean().default(true),
   limits: z.strictObject({
     bodyBytes: count.default(2 * MB),
     uploadBytes: count.default(50 * MB),

@@ -69,9 +69,10 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
 
   async function compile(changed: string[] = []): Promise<Compilation> {
     if (!project.sources.length) warn(NO_SCHEMA)
+    if (!project.dev) exposedKeys(project).forEach(warn)
     const due = project.sources.filter(source => !loaded.has(source) || changed.some(file => dependsOn(source, file)))
     if ((await Promise.all(due.map(reload))).includes(true)) {
-      combined = await combine(project.sources.flatMap(source => loaded.get(source) ?? []), scalars, warn)
+      combined = await combine(project.sources.flatMap(source => loaded.get(source) ?? []), scalars, loaded.size === project.sources.length ? warn : () => {})
     }
 
     const { files: documents, problems: unreadable } = await scanDocuments(project)
@@ -89,6 +90,12 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
   }
 
   return { compile, isSchemaInput: file => project.sources.some(source => dependsOn(source, file)) }
+}
+
+function exposedKeys({ sources, options }: Project): string[] {
+  return sources
+    .filter(source => source.type === 'remote' && Object.keys(source.headers).length && !options.server.trustedOnly)
+    .map(({ name }) => `Remote "${name}" has \`headers\`, and ${options.endpoint} takes any document, so anyone can use those headers for anything that the remote allows. Set \`graphql.server.trustedOnly: true\`.`)
 }
 
 async function combine(loaded: LoadedSource[], scalars: Scalars, warn: (message: string) => void): Promise<Combined> {

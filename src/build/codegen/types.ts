@@ -42,6 +42,6 @@ export async function generateResolverTypes(schema: GraphQLSchema, scalars: Scal
   ])
 }
 
-function assemble(declarations: string[], outputs: { prepend?: string[], content: string }[]): string {
+function assemble(declarations: string[], outputs: { prepend?: (string | null)[], content: string }[]): string {
   return [...outputs.flatMap(output => output.prepend ?? []), ...declarations, ...outputs.map(output => output.content), 'export {}'].join('\n')
 }

@@ -19,12 +19,13 @@ export function addAliases(project: Project, nuxt: Nuxt): void {
     '#graphql/resolvers': generated('resolvers'),
     '#graphql/middleware': join(project.runtimeDir, 'server/middleware'),
     '#graphql-stitch/server': generated('server'),
+    '#graphql-stitch/options': generated('options'),
   }
   nuxt.options.nitro.alias = { ...nuxt.options.nitro.alias, ...serverOnly }
 
   // The app's type check follows `$fetch` into the server's handlers. Its bundler gets none of these.
   nuxt.hook('prepare:types', ({ tsConfig }) => {
-    for (const [alias, path] of Object.entries(serverOnly)) tsConfig.compilerOptions!.paths[alias] = [path]
+    for (const [alias, path] of Object.entries(serverOnly)) tsConfig.compilerOptions!.paths![alias] = [path]
   })
   // `#graphql/resolvers` imports its types, also where a package manager does not hoist.
   nuxt.options.typescript.hoist.push('graphql')

@@ -28,7 +28,7 @@ const BUNDLED_PACKAGES = /^(?:nitropack|nuxt|@nuxt\/nitro-server)(?:\/|$)/
 export async function bundleServerFile(file: string, outfile: string, project: Project, environment: ServerEnvironment): Promise<string[]> {
   const { metafile } = await build({
     stdin: {
-      contents: `${environment.prelude}\nexport const load = () => import(${JSON.stringify(file)})`,
+      contents: `${environment.prelude}\nexport function load() { return import(${JSON.stringify(file)}) }`,
       resolveDir: project.rootDir,
     },
     outfile,

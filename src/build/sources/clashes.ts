@@ -1,7 +1,7 @@
-import type { GraphQLArgument, GraphQLInputField, GraphQLNamedType, GraphQLSchema } from 'graphql'
-import { isEnumType, isInputObjectType, isIntrospectionType, isObjectType, isScalarType, isUnionType, OperationTypeNode } from 'graphql'
-import { prefixField, prefixType } from '../../runtime/server/engine/schemas'
+import type { GraphQLArgument, GraphQLInputField, GraphQLNamedType, GraphQLSchema, OperationTypeNode } from 'graphql'
+import { isEnumType, isInputObjectType, isIntrospectionType, isObjectType, isScalarType, isUnionType } from 'graphql'
 import type { Source } from '../project'
+import { ROOT_NAMES } from './rename'
 
 interface Candidate {
   source: Source
@@ -13,8 +13,6 @@ interface Definition {
   /** Two definitions may share a name only if both have one, and it is equal. */
   shape?: string
 }
-
-const ROOTS = { [OperationTypeNode.QUERY]: 'Query', [OperationTypeNode.MUTATION]: 'Mutation', [OperationTypeNode.SUBSCRIPTION]: 'Subscription' }
 
 /** Stitching would settle a clash silently: it merges types, and lets the last root field win. */
 export function findClashes(candidates: Candidate[]): string[] {
@@ -32,21 +30,20 @@ export function findClashes(candidates: Candidate[]): string[] {
   return problems
 }
 
-function* definitionsOf({ source, schema }: Candidate): Generator<[what: string, shape: string | undefined]> {
-  const prefix = source.type === 'remote' ? source.prefix : undefined
+function* definitionsOf({ schema }: Candidate): Generator<[what: string, shape: string | undefined]> {
   const roots = new Set<GraphQLNamedType>()
 
-  for (const [operation, name] of Object.entries(ROOTS)) {
+  for (const [operation, name] of Object.entries(ROOT_NAMES)) {
     const root = schema.getRootType(operation as OperationTypeNode)
     if (!root) continue
     roots.add(root)
     yield [`the type "${name}"`, 'root']
     // Even an equal root field has a resolver in each source, and only one of them could answer.
-    for (const field of Object.keys(root.getFields())) yield [`the field "${name}.${prefixField(field, prefix)}"`, undefined]
+    for (const field of Object.keys(root.getFields())) yield [`the field "${name}.${field}"`, undefined]
   }
   for (const type of Object.values(schema.getTypeMap())) {
     if (roots.has(type) || isIntrospectionType(type)) continue
-    yield isScalarType(type) ? [`the type "${type.name}"`, 'scalar'] : [`the type "${prefixType(type.name, prefix)}"`, shapeOf(type)]
+    yield [`the type "${type.name}"`, isScalarType(type) ? 'scalar' : shapeOf(type)]
   }
 }
 

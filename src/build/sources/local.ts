@@ -44,7 +44,9 @@ export async function loadLocalSchema(
 }
 
 function describeInChild(entry: string, bundle: string, cwd: string, timeout: number): Promise<SchemaDescription> {
-  const child = fork(entry, [pathToFileURL(bundle).href], { cwd, execArgv: [], stdio: ['ignore', 'ignore', 'ignore', 'ipc'] })
+  const child = fork(entry, [pathToFileURL(bundle).href], { cwd, execArgv: [], stdio: ['ignore', 'ignore', 'pipe', 'ipc'] })
+  let output = ''
+  child.stderr!.on('data', chunk => output = (output + chunk).slice(-2000))
   let timer: NodeJS.Timeout
   return new Promise<SchemaDescription>((resolve, reject) => {
     timer = setTimeout(resolve, timeout, {
@@ -52,10 +54,12 @@ function describeInChild(entry: string, bundle: string, cwd: string, timeout: nu
     })
     child.once('message', resolve)
     child.once('error', reject)
-    child.once('exit', code => resolve({ problems: [`Its import ended the process with code ${code}.`] }))
+    child.once('close', code => resolve({ problems: [`Its import ended the process with code ${code}.\n${output}`.trim()] }))
   }).finally(() => {
     clearTimeout(timer)
     child.kill('SIGKILL')
+    // A process that the import has spawned may hold the pipe open.
+    child.stderr!.destroy()
   })
 }
 

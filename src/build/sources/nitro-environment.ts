@@ -32,7 +32,7 @@ export async function nitroEnvironment(nitro: Nitro): Promise<ServerEnvironment>
     // Creating the app defines the global `$fetch`.
     prelude: `import { useNitroApp } from 'nitropack/runtime'; useNitroApp()`,
     define: {
-      'process.env.RUNTIME_CONFIG': text({ ...options.runtimeConfig, app: { baseURL: '/', ...options.runtimeConfig.app } }),
+      'process.env.RUNTIME_CONFIG': text({ ...options.runtimeConfig, app: { ...options.runtimeConfig.app, baseURL: options.runtimeConfig.app?.baseURL ?? '/' } }),
       'import.meta.env': 'process.env',
       'import.meta.dev': text(options.dev),
       'import.meta.server': 'true',

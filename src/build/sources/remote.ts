@@ -43,7 +43,7 @@ export async function loadRemoteSchema(
 
 /** The build honours the variables that Nitro applies to the runtime config at start-up. */
 function withEnvironment(source: RemoteSource, env: Environment): RemoteSource {
-  const variable = (key: string): string => `NUXT_${snakeCase(`graphql_schemas_${source.name}_${key}`).toUpperCase()}`
+  const variable = (key: string): string => `NUXT_${snakeCase<string>(`graphql_schemas_${source.name}_${key}`).toUpperCase()}`
   const url = env[variable('url')] ?? source.url
   if (!url) {
     throw new SetupError([`Remote "${source.name}" has no URL. Set \`graphql.schemas.${source.name}.url\` or ${variable('url')}, or point \`sdl\` at a saved schema.`])

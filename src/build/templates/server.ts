@@ -12,7 +12,7 @@ export function serverFiles(loaded: LoadedSource[], registry: Registry, project:
 
   return {
     ...Object.fromEntries(project.sources.map(source =>
-      [`sources/${source.name}.js`, sourceModule(source, loaded.find(candidate => candidate.source === source)?.sdl)])),
+      [`sources/${source.name}.js`, sourceModule(source, loaded.find(candidate => candidate.source === source))])),
 
     'context.js': lines(`export { createContext } from ${context}`),
     'context.d.ts': lines(
@@ -28,13 +28,18 @@ export function serverFiles(loaded: LoadedSource[], registry: Registry, project:
     ),
     'schema.d.ts': lines(`export const schema: ReturnType<typeof import(${runtime('engine/gateway')}).gatewaySchema>`),
 
+    'options.js': lines(`export default ${literal(serverOptions(project))}`),
+    'options.d.ts': lines(`declare const options: import(${runtime('engine/definition')}).ServerOptions`, 'export default options'),
+
     // A function, since the user's files can import the server utils, and so this module, before they have run.
     'server.js': lines(
       `import { createContext } from './context.js'`,
+      `import options from './options.js'`,
       project.configFile ? `import config from ${fileSpecifier(project.configFile)}` : 'const config = {}',
       loaded.map(({ source }, index) => `import source${index} from './sources/${source.name}.js'`),
       'export default () => ({',
-      `  options: ${literal(serverOptions(project))},`,
+      '  options,',
+      project.options.server.jit && `  loadCompiler: () => import(${runtime('local/compile')}),`,
       `  sources: [${loaded.map((_, index) => `source${index}()`).join(', ')}],`,
       '  createContext,',
       '  config,',
@@ -45,24 +50,25 @@ export function serverFiles(loaded: LoadedSource[], registry: Registry, project:
   }
 }
 
-function sourceModule(source: Source, sdl: string | undefined): string {
-  if (sdl === undefined) return lines('// This source could not be loaded.')
+function sourceModule(source: Source, loaded: LoadedSource | undefined): string {
+  if (!loaded) return lines('// This source could not be loaded.')
+  const types = `sdl: ${literal(loaded.sdl)}${loaded.renames ? `, renames: JSON.parse(${literal(JSON.stringify(loaded.renames))})` : ''}`
   if (source.type === 'local') {
     return lines(
       `import { schema } from ${fileSpecifier(source.path)}`,
-      `export default () => ({ type: 'local', name: ${literal(source.name)}, schema, sdl: ${literal(sdl)} })`,
+      `export default () => ({ type: 'local', name: ${literal(source.name)}, schema, ${types} })`,
     )
   }
   // The URL and the headers are in the runtime config.
-  const { url, headers, sdl: snapshot, middleware, ...settings } = source
+  const { url, headers, sdl, prefix, middleware, ...settings } = source
   return lines(
     middleware ? `import middleware from ${fileSpecifier(middleware)}` : 'const middleware = {}',
-    `export default () => ({ ...${literal(settings)}, middleware, sdl: ${literal(sdl)} })`,
+    `export default () => ({ ...${literal(settings)}, middleware, ${types} })`,
   )
 }
 
 export function serverOptions({ options, dev }: Pick<Project, 'options' | 'dev'>): ServerOptions {
-  const { graphiql = dev, introspection = dev, cors, ...rest } = options.server
+  const { graphiql = dev, introspection = dev, cors, jit, ...rest } = options.server
   return { ...rest, endpoint: options.endpoint, dev, graphiql, introspection, cors: cors === true ? { origin: ['*'], credentials: false } : cors }
 }
 

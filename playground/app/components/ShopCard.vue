@@ -1,0 +1,31 @@
+<template>
+  <DemoCard class="wide" title="A remote schema, by pages" api="useGraphQLInfiniteQuery('Products', {}, { next })">
+    <ul id="products" class="tiles">
+      <li v-for="product in pages.flatMap(page => page.products.items)" :key="product.id">
+        <button class="tile" @click="look(product.id)">
+          <span>{{ product.emoji }}</span>
+          <span>{{ product.name }} <small>{{ euros(product.price) }}</small></span>
+        </button>
+      </li>
+    </ul>
+    <p v-if="error" class="error">{{ error.message }}</p>
+    <p id="chosen" class="muted">{{ chosen }}</p>
+    <div class="row">
+      <button id="more" :disabled="!hasNextPage || pending" @click="fetchNextPage">Load more</button>
+    </div>
+  </DemoCard>
+</template>
+
+<script setup lang="ts">
+const { pages, hasNextPage, fetchNextPage, pending, error } = await useGraphQLInfiniteQuery('Products', {}, {
+  next: ({ products }) => products.nextCursor ? { after: products.nextCursor } : null,
+})
+
+const euros = (cents: number) => `€${(cents / 100).toFixed(2)}`
+const chosen = ref('These come from a second GraphQL server, whose key never leaves ours. Choose one.')
+
+async function look(id: string) {
+  const { data, error } = await fetchGraphQLQuery('Product', { id }, { cache: { storage: 'localStorage' } })
+  chosen.value = data?.product ? `${data.product.name} came from fetchGraphQLQuery, and is now in localStorage.` : error?.message ?? 'It is gone.'
+}
+</script>

@@ -1,0 +1,11 @@
+<template>
+  <main>
+    <HelloCard />
+    <ClockCard />
+    <NotesCard />
+    <ShopCard />
+    <AccountCard />
+    <StatusCard />
+    <HandlerCard />
+  </main>
+</template>

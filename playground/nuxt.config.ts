@@ -1,0 +1,22 @@
+import { fileURLToPath } from 'node:url'
+import graphql from '../src/module'
+
+export default defineNuxtConfig({
+  modules: [graphql],
+  devtools: { enabled: false },
+  app: { head: { title: 'nuxt-graphql-stitch', htmlAttrs: { lang: 'en' }, link: [{ rel: 'icon', href: 'data:,' }] } },
+  compatibilityDate: '2026-12-01',
+  nitro: { serverAssets: [{ baseName: 'shop', dir: fileURLToPath(new URL('server/shop', import.meta.url)), pattern: '*.graphql' }] },
+  graphql: {
+    schemas: {
+      local: { type: 'local', path: 'server/graphql/schema.ts' },
+      shop: {
+        type: 'remote',
+        // The shop gets a free port at start-up, so its middleware supplies the URL.
+        sdl: 'server/shop/shop.graphql',
+        middleware: 'server/graphql/shop-middleware.ts',
+      },
+    },
+    codegen: { scalars: { File: 'File' } },
+  },
+})

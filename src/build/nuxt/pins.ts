@@ -1,0 +1,31 @@
+import { addVitePlugin } from '@nuxt/kit'
+import { join } from 'pathe'
+import type { Operation } from '../documents/registry'
+import { isInside } from '../files'
+import type { Project } from '../project'
+import type { Generation } from './generation'
+
+const PIN_LENGTH = 8
+
+/** Has each module of the browser's bundle record the versions of the operations that it names. */
+export function addPins(project: Project, generation: Generation): void {
+  const table = join(project.runtimeDir, 'app/transport/pins')
+  addVitePlugin({
+    name: 'nuxt-graphql-stitch:pins',
+    enforce: 'post',
+    transform: {
+      filter: { id: /\.(?:vue|[cm]?[jt]sx?)(?:\?.*type=script.*)?$/, code: /\b(?:use|fetch)GraphQL/ },
+      handler(code, id) {
+        const pins = isInside(id, project.runtimeDir) ? undefined : pinsIn(code, generation.current()!.registry.operations)
+        // Nothing before the end moves, so the source map holds.
+        return pins && { code: `${code}\nimport { pins as __graphqlPins } from ${JSON.stringify(table)}\nObject.assign(__graphqlPins, ${JSON.stringify(pins)})`, map: null }
+      },
+    },
+  }, { server: false })
+}
+
+export function pinsIn(code: string, operations: Operation[]): Record<string, string> | undefined {
+  const strings = new Set(Array.from(code.matchAll(/(["'`])(\w+)\1/g), match => match[2]))
+  const named = operations.filter(operation => !operation.private && strings.has(operation.name))
+  return named.length ? Object.fromEntries(named.map(({ name, hash }) => [name, hash.slice(0, PIN_LENGTH)])) : undefined
+}

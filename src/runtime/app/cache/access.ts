@@ -1,0 +1,33 @@
+import type { NuxtApp } from '#app'
+import type { VariablesThen } from '../../shared/arguments'
+import type { ReactiveHeaders } from './calls'
+import { snapshot } from './calls'
+import { clone } from './key'
+import type { Access } from './store'
+import type { QueryName, QueryResult, QueryVariables } from '#graphql/registry'
+
+/** A query that was given `headers` has an entry of its own. */
+interface EntryOptions {
+  headers?: ReactiveHeaders
+}
+
+export interface GraphQLCacheAccess {
+  /** A copy of the last known data, with optimistic writes applied. */
+  read: <Name extends QueryName>(name: Name, ...args: VariablesThen<QueryVariables<Name>, [options?: EntryOptions]>) => QueryResult<Name> | undefined
+  /** Sets a query's data. A function gets a copy of the data, and is not called if there is none. */
+  write: <Name extends QueryName>(
+    name: Name,
+    variables: QueryVariables<Name> | (Record<never, never> extends QueryVariables<Name> ? undefined : never),
+    data: QueryResult<Name> | ((current: QueryResult<Name>) => QueryResult<Name> | undefined),
+    options?: EntryOptions,
+  ) => void
+}
+
+export function byName(nuxtApp: NuxtApp, access: Access): GraphQLCacheAccess {
+  const keyOf = (name: string, variables: unknown, options?: EntryOptions): string => snapshot(nuxtApp, 'query', name, variables, options?.headers).key
+  return {
+    read: (name: string, variables?: unknown, options?: EntryOptions) => clone(access.read(keyOf(name, variables, options))),
+    write: (name: string, variables: unknown, data: unknown, options?: EntryOptions) =>
+      access.write(keyOf(name, variables, options), typeof data === 'function' ? (current: unknown) => current && data(current) : data),
+  } as GraphQLCacheAccess
+}

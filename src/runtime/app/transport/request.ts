@@ -1,0 +1,81 @@
+import type { NuxtApp } from '#app'
+import type { GraphQLRequestError, Outcome } from '../../shared/error'
+import { networkFailure } from '../../shared/error'
+import type { Call, HeaderMap } from '../../shared/wire'
+import { mergeHeaders } from '../../shared/wire'
+import type { Send } from './send'
+import { send } from './send'
+import { settingsOf } from './settings'
+
+export interface GraphQLErrorHookContext extends Readonly<Call> {
+  error: GraphQLRequestError
+  /**
+   * Sends the call once more, after `refresh` has finished. Calls that fail together share one run of it.
+   * If it rejects, each call keeps its error.
+   */
+  retry: (refresh?: () => unknown) => void
+}
+
+declare module '#app' {
+  interface RuntimeNuxtHooks {
+    /** Before each query, mutation and connection of a stream, in SSR too. Set `headers` in place. */
+    'graphql:request': (request: Readonly<Call>) => void | Promise<void>
+    /** After a call has failed for the first time. */
+    'graphql:error': (failure: GraphQLErrorHookContext) => void | Promise<void>
+  }
+}
+
+interface Renewal {
+  finished: number
+  running?: Promise<unknown>
+  /** True while `refresh` is on the stack. What it calls must not wait for it. */
+  isInside?: boolean
+}
+
+interface RequestOptions {
+  signal?: AbortSignal
+  /** Whether the user who made the call has gone. */
+  isOrphaned?: () => boolean
+  via?: Send
+}
+
+export async function headersFor(nuxtApp: NuxtApp, { name, type, variables, headers: own }: Call): Promise<HeaderMap> {
+  const headers = mergeHeaders(settingsOf(nuxtApp).headers, own)
+  await nuxtApp.callHook('graphql:request', { name, type, variables, headers })
+  return mergeHeaders(headers)
+}
+
+/** One call, with the app's hooks around it. Never rejects. */
+export async function request(nuxtApp: NuxtApp & { _graphqlRenewal?: Renewal }, call: Call, { signal, isOrphaned, via = send }: RequestOptions): Promise<Outcome> {
+  const renewal = nuxtApp._graphqlRenewal ??= { finished: 0 }
+  const { finished, isInside } = renewal
+  const isOver = (): boolean | undefined => signal?.aborted || isOrphaned?.()
+  const attempt = (): Promise<Outcome> => headersFor(nuxtApp, call)
+    .then(headers => isOver() ? {} : via(nuxtApp, { ...call, headers }, signal, renewal.finished > 0))
+    .catch(networkFailure)
+
+  const outcome = await attempt()
+  if (!outcome.error || isOver()) return outcome
+
+  let replay: Promise<boolean> | undefined
+  function retry(refresh?: () => unknown): void {
+    if (isInside) return
+    // A renewal that finished after this call went out already covers it.
+    if (refresh && renewal.finished === finished && !renewal.running) {
+      renewal.isInside = true
+      renewal.running = (async () => nuxtApp.runWithContext(refresh))().finally(() => {
+        renewal.finished++
+        renewal.running = undefined
+      })
+      renewal.isInside = false
+    }
+    replay = Promise.resolve(renewal.running).then(() => true, () => false)
+  }
+  try {
+    await nuxtApp.callHook('graphql:error', { ...call, error: outcome.error, retry })
+  }
+  catch (error) {
+    console.error(error)
+  }
+  return await replay ? attempt() : outcome
+}

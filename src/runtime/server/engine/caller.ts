@@ -1,0 +1,22 @@
+import type { HeaderMap } from '../../shared/wire'
+
+export const CALLER = Symbol('caller')
+
+export interface Context {
+  /** Absent where the app executes `#graphql/schema` with a context of its own. */
+  [CALLER]?: Caller
+  [key: string | symbol]: unknown
+}
+
+/** The request that an operation runs for, without its framework. */
+export interface Caller {
+  /** Made once for each request. */
+  context: () => Context | Promise<Context>
+  header: (name: string) => string | undefined
+  headers: () => HeaderMap
+  origin: () => string
+  addCookies: (cookies: string[]) => void
+  /** Calls back if the client leaves before its response is complete, at once if it has. Returns the way to stop listening. */
+  onLeave: (listener: () => void) => () => void
+  waitUntil: (work: Promise<unknown>) => void
+}

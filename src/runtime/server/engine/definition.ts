@@ -1,0 +1,94 @@
+import type { GraphQLSchema } from 'graphql'
+import type { OperationType } from '../../shared/wire'
+import type { GraphQLServerConfig } from '../config'
+import type { RemoteMiddleware } from '../middleware'
+
+/** What the build hands to the server. */
+export interface Definition {
+  options: ServerOptions
+  sources: SourceDefinition[]
+  createContext: (event: never) => unknown
+  config: GraphQLServerConfig
+  operations: OperationTable
+  /** Absent with `jit: false`, so that graphql-jit is not in the bundle. */
+  loadCompiler?: () => Promise<typeof import('../local/compile')>
+}
+
+export interface Limits {
+  bodyBytes: number
+  uploadBytes: number
+  tokens: number
+  depth: number
+  aliases: number
+  batch: number
+}
+
+export interface ServerOptions {
+  endpoint: string
+  dev: boolean
+  graphiql: boolean
+  introspection: boolean
+  trustedOnly: boolean
+  cors: false | { origin: string[], credentials: boolean }
+  limits: Limits
+}
+
+/** A source's own names, by the names that the gateway shows. Fields are keyed `Query.shopProducts`. */
+export interface Renames {
+  types: Record<string, string>
+  fields: Record<string, string>
+}
+
+interface CommonDefinition {
+  name: string
+  /** In the gateway's names. */
+  sdl: string
+  renames?: Renames
+}
+
+export interface LocalDefinition extends CommonDefinition {
+  type: 'local'
+  schema: GraphQLSchema
+}
+
+export interface RemoteDefinition extends CommonDefinition {
+  type: 'remote'
+  middleware: RemoteMiddleware
+  forwardHeaders: string[]
+  forwardSetCookie: boolean
+  timeout: number
+  retry: number
+  maxResponseBytes: number
+  circuitBreaker: false | { failures: number, cooldown: number }
+}
+
+export type SourceDefinition = LocalDefinition | RemoteDefinition
+
+/** From the runtime config, where Nitro may have parsed a value into a number. */
+export interface RemoteAddress {
+  url: string
+  headers: Record<string, unknown>
+}
+
+export interface OperationRecord {
+  name: string
+  type: OperationType
+  private: boolean
+  text: string
+  hash: string
+  types: string[]
+  /** Indexes into the table's fragments. */
+  fragments: number[]
+}
+
+export interface OperationTable {
+  fragments: string[]
+  operations: OperationRecord[]
+}
+
+export const NO_SCHEMA = 'There is no GraphQL schema yet. Create server/graphql/schema.ts with `export const schema = createSchema({ typeDefs, resolvers })` from graphql-yoga, or add a remote under `graphql.schemas` in nuxt.config.ts.'
+
+/** One local source is the gateway's schema as it is. */
+export function needsStitching(sources: { type: string }[]): boolean {
+  return sources.length !== 1 || sources[0]!.type !== 'local'
+}

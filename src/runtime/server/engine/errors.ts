@@ -1,0 +1,96 @@
+import type { GraphQLErrorOptions, GraphQLFormattedError } from 'graphql'
+import { GraphQLError, Kind } from 'graphql'
+import type { HeaderMap } from '../../shared/wire'
+import type { Limits, ServerOptions } from './definition'
+
+/** Yoga's convention for an error's effect on the response. With `spec`, a plain JSON client gets 200. */
+export interface HttpExtension {
+  status?: number
+  spec?: boolean
+  headers?: HeaderMap
+}
+
+export const INVALID_REQUEST: HttpExtension = { status: 400, spec: true }
+
+/** An error that is fit for the caller as it is. */
+class PublicError extends GraphQLError {}
+
+/** A remote's own error, with whatever keys it has. */
+export class RemoteError extends PublicError {
+  constructor(readonly entry: GraphQLFormattedError) {
+    super(entry.message, { path: entry.path, extensions: entry.extensions })
+  }
+
+  override toJSON(): GraphQLFormattedError {
+    return this.entry
+  }
+}
+
+export function refusal(code: string, message: string, http: HttpExtension): GraphQLError {
+  return new PublicError(message, { extensions: { code, http: { ...http } } })
+}
+
+export function badRequest(message: string): GraphQLError {
+  return refusal('BAD_REQUEST', message, { status: 400 })
+}
+
+export function mutationNeedsPost(): GraphQLError {
+  return refusal('METHOD_NOT_ALLOWED', 'A mutation must be sent with POST.', { status: 405, headers: { allow: 'POST' } })
+}
+
+export function pastLimit(what: string, limit: keyof Limits, limits: Limits, status = 400): GraphQLError {
+  return refusal('LIMIT_EXCEEDED', `${what}. The limit \`graphql.server.limits.${limit}\` is ${limits[limit]}.`, { status })
+}
+
+/** The same error, with other options. */
+export function amend(error: GraphQLError, options: GraphQLErrorOptions, message = error.message): GraphQLError {
+  const { nodes, source, positions, path, originalError, extensions } = error
+  return new PublicError(message, { nodes, source, positions, path, originalError, extensions, ...options })
+}
+
+export function logError(what: string, error: unknown): void {
+  console.error(`[graphql] ${what}`, error)
+}
+
+const H3_CODES: Record<number, string> = { 401: 'UNAUTHENTICATED', 403: 'FORBIDDEN', 404: 'NOT_FOUND' }
+
+/** Turns anything thrown into what the caller may see. Unexpected errors are logged here, once. */
+export function maskError(thrown: unknown, { dev, introspection }: Pick<ServerOptions, 'dev' | 'introspection'>): GraphQLError {
+  if (thrown instanceof PublicError) return thrown
+  const located = thrown instanceof GraphQLError ? thrown : new GraphQLError('')
+
+  // Executors wrap what a resolver threw, to add its path.
+  let cause = thrown
+  while (cause instanceof GraphQLError && !(cause instanceof PublicError) && cause.path && cause.originalError) cause = cause.originalError
+
+  if (cause instanceof RemoteError) return new RemoteError({ ...cause.entry, ...cause.path && { path: located.path } })
+  if (cause instanceof GraphQLError) {
+    if (located.path) return located
+    const message = introspection ? located.message : located.message.replace(/ Did you mean (?:to use an inline fragment on |the enum value )?".*\?$/, '')
+    const isVariable = located.nodes?.[0]?.kind === Kind.VARIABLE_DEFINITION && /^Variable "\$\w+" (?:of|got) /.test(message)
+    return amend(located, isVariable ? { extensions: { code: 'BAD_USER_INPUT', ...located.extensions, http: { ...INVALID_REQUEST } } } : {}, message)
+  }
+
+  const originalError = cause instanceof Error ? cause : new Error(String(cause))
+  const status = clientStatusOf(originalError)
+  if (status) {
+    const extensions = { code: H3_CODES[status] ?? 'BAD_REQUEST', status, ...!located.path && { http: { status } } }
+    return amend(located, { originalError, extensions }, originalError.message || extensions.code)
+  }
+
+  logError(located.path ? `Unexpected error at ${located.path.join('.')}:` : 'Unexpected error:', cause)
+  return amend(located, {
+    originalError,
+    extensions: {
+      code: 'INTERNAL_SERVER_ERROR',
+      ...!located.path && { http: { status: 500 } },
+      ...dev && { originalError: { message: originalError.message, stack: originalError.stack } },
+    },
+  }, 'Unexpected error.')
+}
+
+/** `createError({ status: 401 })` is how Nuxt code refuses a caller, so its message is meant for them. */
+function clientStatusOf(error: Error & { statusCode?: number, unhandled?: boolean }): number | undefined {
+  const { statusCode = 500, unhandled } = error
+  return '__h3_error__' in error.constructor && !unhandled && statusCode >= 400 && statusCode < 500 ? statusCode : undefined
+}

@@ -1,0 +1,43 @@
+import type { DocumentNode } from 'graphql'
+import { parse } from 'graphql'
+import type { OperationType } from '../../shared/wire'
+import type { OperationRecord, OperationTable } from './definition'
+import type { Runner } from './result'
+import { once } from './result'
+
+export interface Operation {
+  name: string | undefined
+  type: OperationType
+  text: string
+  document: DocumentNode
+  /** Set for the app's own operations, which the build has validated. */
+  own?: OperationRecord
+  /** Kept from the first run. */
+  plan?: Runner
+}
+
+export interface OwnOperations {
+  /** Private operations too. */
+  byName: (name: string) => Operation | undefined
+  byDocumentId: (id: string) => Operation | undefined
+  byText: (text: string) => Operation | undefined
+}
+
+/** Looks up the app's operations, and parses each on first use. */
+export function createOwnOperations({ operations, fragments }: OperationTable): OwnOperations {
+  const textOf = (record: OperationRecord): string => [record.text, ...record.fragments.map(index => fragments[index])].join('\n\n')
+  const entries = operations.map(own => ({
+    own,
+    load: once((): Operation => {
+      const text = textOf(own)
+      return { name: own.name, type: own.type, text, document: parse(text), own }
+    }),
+  }))
+
+  function index(candidates: typeof entries, keyOf: (record: OperationRecord) => string): (key: string) => Operation | undefined {
+    const table = once(() => new Map(candidates.map(({ own, load }) => [keyOf(own), load])))
+    return key => table().get(key)?.()
+  }
+  const open = entries.filter(({ own }) => !own.private)
+  return { byName: index(entries, own => own.name), byDocumentId: index(open, own => `sha256:${own.hash}`), byText: index(open, textOf) }
+}

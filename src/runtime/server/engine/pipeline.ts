@@ -1,0 +1,69 @@
+import type { GraphQLError } from 'graphql'
+import type { Variables } from '../../shared/wire'
+import { planOperation } from '../plans/plan'
+import type { Caller, Context } from './caller'
+import type { Engine } from './engine'
+import { logError, maskError } from './errors'
+import type { Operation } from './operations'
+import { toReply } from './reply'
+import type { Reply, Result, ResultStream } from './result'
+import { isPromise, isStream, mapStream } from './result'
+
+/** The named routes, SSR and the server utils all come through here. `withTypes` adds `extensions.types`. */
+export async function respond(engine: Engine, operation: Operation, variables: Variables, caller: Caller, withTypes = false): Promise<Reply> {
+  const extensions = withTypes ? { types: operation.own?.types } : undefined
+  try {
+    if (engine.config.plugins?.length) return await (await engine.yoga()).respond(operation, variables, caller, extensions)
+    const output = await execute(engine, operation, variables, caller)
+    return isStream(output) ? { status: 200, stream: output } : toReply(output, extensions && JSON.stringify(extensions))
+  }
+  catch (error) {
+    return failureReply(engine, error)
+  }
+}
+
+export function failureReply({ options }: Pick<Engine, 'options'>, error: unknown): Reply {
+  return toReply({ errors: [maskError(error, options)] })
+}
+
+/** Runs a valid operation by its plan. Never rejects, and its errors are masked. */
+export async function execute(engine: Engine, operation: Operation, variables: Variables, caller: Caller): Promise<Result | ResultStream> {
+  const started = engine.config.onOperation ? performance.now() : 0
+  const fail = (error: unknown): Result => ({ errors: [maskError(error, engine.options)] })
+  let context: Context | undefined
+  let output: Result | ResultStream
+  try {
+    // An `await` costs more than a small compiled query does.
+    const made = caller.context()
+    context = isPromise(made) ? await made : made
+    const running = (operation.plan ??= planOperation(operation, engine))(variables, context)
+    output = isPromise(running) ? await running : running
+    output = isStream(output) ? mapStream(output, result => maskResult(engine, result), fail) : maskResult(engine, output)
+  }
+  catch (error) {
+    output = fail(error)
+  }
+  if (context && started) report(engine, caller, { operation, variables, context, started, errors: (output as Result).errors })
+  return output
+}
+
+function maskResult({ options }: Engine, result: Result): Result {
+  return result.errors?.length ? { data: result.data, errors: result.errors.map(error => maskError(error, options)) } : result
+}
+
+interface Run {
+  operation: Operation
+  variables: Variables
+  context: Context
+  started: number
+  errors?: readonly GraphQLError[]
+}
+
+export function report({ config }: Engine, caller: Caller, { operation: { name, type }, variables, context, started, errors = [] }: Run): void {
+  const duration = performance.now() - started
+  // A turn later, when the reply is already text, so that not even a change to `errors` can reach it.
+  const later = new Promise(resolve => setTimeout(resolve))
+  caller.waitUntil(later
+    .then(() => config.onOperation!({ name, type, variables, context: context as never, duration, errors }))
+    .catch(error => logError('`onOperation` failed:', error)))
+}

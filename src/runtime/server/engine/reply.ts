@@ -1,0 +1,27 @@
+import type { GraphQLError, GraphQLFormattedError } from 'graphql'
+import type { HttpExtension } from './errors'
+import type { Reply, Result } from './result'
+
+/** A result as JSON. `extra` is the JSON of its `extensions`, for a result that has none. */
+export function serialize({ data, errors, extensions, json }: Result, extra?: string): string {
+  const text = json ?? JSON.stringify({ errors: errors?.map(format), data, extensions })
+  return extra ? `${text.slice(0, text.lastIndexOf('}'))},"extensions":${extra}}` : text
+}
+
+function format(error: GraphQLError): GraphQLFormattedError {
+  const entry = error.toJSON?.() ?? error
+  if (!entry.extensions?.http) return entry
+  const { http, ...extensions } = entry.extensions
+  return { ...entry, extensions: Object.keys(extensions).length ? extensions : undefined }
+}
+
+/** The reply for a masked result. As in Yoga, the highest `extensions.http.status` wins. */
+export function toReply(result: Result, extra?: string): Reply {
+  const reply: Reply = { status: 200, body: serialize(result, extra) }
+  for (const error of result.errors ?? []) {
+    const http = error.extensions.http as HttpExtension | undefined
+    reply.status = Math.max(reply.status, http?.status ?? 0)
+    if (http?.headers) reply.headers = { ...reply.headers, ...http.headers }
+  }
+  return reply
+}

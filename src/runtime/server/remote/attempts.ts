@@ -1,0 +1,85 @@
+import type { RemoteDefinition } from '../engine/definition'
+import type { Breaker } from './breaker'
+import type { Incoming, Outgoing, Task, Transport } from './exchange'
+import { Failure, toFailure } from './failure'
+import { redirectTarget } from './redirects'
+
+export interface Policy extends Pick<RemoteDefinition, 'timeout' | 'retry' | 'maxResponseBytes'> {
+  transport: Transport
+  breaker?: Breaker
+  /** Only a query may be sent twice. */
+  repeatable: boolean
+}
+
+const FIRST_DELAY = 100
+const MAX_DELAY = 5000
+const TRANSIENT_STATUSES = new Set([408, 429, 500, 502, 503, 504])
+const TRANSIENT_CODES = new Set(['REMOTE_UNREACHABLE', 'REMOTE_TIMEOUT'])
+
+/** One call of a remote, with its timeouts, redirects and retries. Rejects with a `Failure`. */
+export function sendWithRetries(request: Outgoing, { transport, breaker, repeatable, timeout, retry, maxResponseBytes }: Policy): Task<Incoming> {
+  let interrupt: ((reason: Failure) => void) | undefined
+  let cancelled: Failure | undefined
+
+  async function attempt(): Promise<Incoming | Failure> {
+    const timer = setTimeout(() => interrupt?.(new Failure('REMOTE_TIMEOUT', `no whole reply within ${timeout} ms`)), timeout)
+    try {
+      for (let hops = 0, sent = request; ; hops++) {
+        if (cancelled) return cancelled
+        const task = transport(sent, maxResponseBytes)
+        interrupt = task.cancel
+        try {
+          const reply = await task.done
+          const url = redirectTarget(sent.url, reply.status, reply.headers.location, hops)
+          if (!url) return reply
+          sent = { ...sent, url }
+        }
+        catch (error) {
+          // The remote closed a kept-alive connection just as it was reused.
+          if (!repeatable || hops || !(error as { staleConnection?: boolean }).staleConnection) return toFailure(error)
+        }
+      }
+    }
+    finally {
+      clearTimeout(timer)
+    }
+  }
+
+  async function run(): Promise<Incoming> {
+    if (breaker && !breaker.admits()) throw new Failure('REMOTE_CIRCUIT_OPEN')
+    for (let attempts = 0; ; attempts++) {
+      const outcome = await attempt()
+      if (cancelled) throw cancelled
+      const delay = repeatable && attempts < retry ? retryDelay(outcome, attempts, timeout) : undefined
+      if (delay === undefined) {
+        breaker?.record(!isDown(outcome))
+        if (outcome instanceof Failure) throw outcome
+        return outcome
+      }
+      await new Promise((resolve, reject) => {
+        const timer = setTimeout(resolve, delay)
+        interrupt = (reason) => {
+          clearTimeout(timer)
+          reject(reason)
+        }
+      })
+    }
+  }
+
+  return { done: run(), cancel: reason => interrupt?.(cancelled = reason) }
+}
+
+/** Milliseconds until the next attempt, or nothing if another would not help, or if the remote asks for more than `patience`. */
+export function retryDelay(outcome: Incoming | Failure, attempts: number, patience: number): number | undefined {
+  if (outcome instanceof Failure ? !TRANSIENT_CODES.has(outcome.code) : !TRANSIENT_STATUSES.has(outcome.status)) return
+  const backOff = Math.min(MAX_DELAY, FIRST_DELAY * 2 ** attempts) * (1 + Math.random()) / 2
+  const header = outcome instanceof Failure ? '' : String(outcome.headers['retry-after'] ?? '')
+  const asked = (/^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now()) || 0
+  return asked > patience ? undefined : Math.max(asked, backOff)
+}
+
+// One caller's 401, 429 or crashing query must not shut everyone else out.
+function isDown(outcome: Incoming | Failure): boolean {
+  if (outcome instanceof Failure) return TRANSIENT_CODES.has(outcome.code)
+  return outcome.status > 501 || (outcome.status === 500 && !outcome.text.includes('"errors"'))
+}

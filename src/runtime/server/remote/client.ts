@@ -1,0 +1,124 @@
+import { LRUCache } from 'lru-cache'
+import { encodeForm, toMultipart } from '../../shared/multipart'
+import type { HeaderMap, OperationType, Variables } from '../../shared/wire'
+import { hasFiles, mergeHeaders } from '../../shared/wire'
+import type { Context } from '../engine/caller'
+import { CALLER } from '../engine/caller'
+import type { RemoteAddress, RemoteDefinition } from '../engine/definition'
+import type { Result } from '../engine/result'
+import { once } from '../engine/result'
+import type { RemoteRequest } from '../middleware'
+import { sendWithRetries } from './attempts'
+import type { Breaker } from './breaker'
+import { createBreaker } from './breaker'
+import type { Incoming, Outgoing } from './exchange'
+import { fetchTransport, fromResponse, toResponse } from './exchange'
+import { Failure } from './failure'
+import { createFlights } from './flights'
+import { createNodeTransport } from './node-transport'
+import { parseReply } from './parse'
+
+export interface RemoteOperation {
+  type: OperationType
+  query: string
+  operationName: string | undefined
+}
+
+export interface RemoteClient {
+  /** Rejects with a `GraphQLError` when the remote fails, or with whatever a hook threw. */
+  call: (operation: RemoteOperation, variables: Variables, context: Context) => Promise<Result>
+}
+
+const nodeTransport = once(createNodeTransport)
+const PLAIN_OPTIONS = new Set(['url', 'method', 'headers', 'body'])
+
+export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddress): RemoteClient {
+  const { name, middleware: { onRequest, onResponse, onError }, circuitBreaker } = remote
+  const ownHeaders = mergeHeaders({ accept: 'application/graphql-response+json, application/json' }, address.headers)
+  const flights = createFlights()
+  // `onRequest` may choose among servers, and one that is down says nothing of the others.
+  const breakers = circuitBreaker && new LRUCache<string, Breaker>({ max: 1000, memoMethod: () => createBreaker(circuitBreaker) })
+
+  function describe({ query, operationName }: RemoteOperation, variables: Variables, context: Context): RemoteRequest {
+    const params = { query, operationName, variables }
+    const isUpload = hasFiles(variables)
+    const headers: HeaderMap = isUpload ? { ...ownHeaders, 'apollo-require-preflight': 'true' } : { ...ownHeaders, 'content-type': 'application/json' }
+    for (const header of remote.forwardHeaders) {
+      const value = context[CALLER]?.header(header)
+      if (value) headers[header] = value
+    }
+    const body = isUpload ? toMultipart(params) : JSON.stringify(params)
+    return { remoteName: name, operationName, context: context as never, url: String(address.url), fetchOptions: { method: 'POST', headers, body } }
+  }
+
+  async function send({ url, fetchOptions }: RemoteRequest, type: OperationType, context: Context): Promise<Incoming> {
+    if (!url) throw new Failure('REMOTE_NOT_CONFIGURED', `set \`graphql.schemas.${name}.url\` or its environment variable`)
+    const request: Outgoing = { ...fetchOptions, url }
+    if (request.body instanceof FormData) {
+      const { type, bytes } = await encodeForm(request.body)
+      Object.assign(request, { body: bytes, headers: { ...request.headers, 'content-type': type } })
+    }
+
+    // Options such as `dispatcher` mean something to `fetch` alone.
+    const isPlain = (typeof request.body === 'string' || request.body instanceof Uint8Array) && Object.keys(request).every(key => PLAIN_OPTIONS.has(key))
+    const start = (): ReturnType<typeof sendWithRetries> => sendWithRetries(request, {
+      timeout: remote.timeout,
+      retry: remote.retry,
+      maxResponseBytes: remote.maxResponseBytes,
+      transport: (isPlain && nodeTransport()) || fetchTransport,
+      breaker: breakers ? breakers.memo(url.split('?')[0]!) : undefined,
+      repeatable: type === 'query',
+    })
+
+    const caller = context[CALLER]
+    const key = type === 'query' && isPlain && typeof request.body === 'string' ? `${request.method} ${url} ${JSON.stringify(request.headers)}${request.body}` : undefined
+    try {
+      const { reply, joined } = flights.join(key, start, caller)
+      let incoming = await reply
+      // A cookie may be a new session, which two visitors must not share.
+      if (joined && incoming.headers['set-cookie'] && (remote.forwardSetCookie || onResponse)) incoming = await flights.join(undefined, start, caller).reply
+      return incoming
+    }
+    finally {
+      if (type === 'mutation') flights.forget()
+    }
+  }
+
+  async function call(operation: RemoteOperation, variables: Variables, context: Context): Promise<Result> {
+    const request = describe(operation, variables, context)
+    const accept = (incoming: Incoming): Result => {
+      if (remote.forwardSetCookie) context[CALLER]?.addCookies([incoming.headers['set-cookie'] ?? []].flat())
+      return parseReply(incoming)
+    }
+
+    try {
+      const answer = onRequest && applyChanges(request, await onRequest(request))
+      if (answer) return accept(await fromResponse(answer))
+      const incoming = await send(request, operation.type, context)
+      const response = onResponse && toResponse(incoming)
+      const replacement = response && await onResponse({ ...request, response })
+      // The hook may hand back the response that it has just read.
+      return accept(replacement instanceof Response && replacement !== response ? await fromResponse(replacement) : incoming)
+    }
+    catch (failure) {
+      if (!(failure instanceof Failure)) throw failure
+      const error = failure.toGraphQLError(name)
+      if (failure.code === 'REMOTE_CANCELLED') throw error
+      if (failure.code !== 'REMOTE_CIRCUIT_OPEN') console.error(`[graphql] ${error.message}${failure.message ? ` Cause: ${failure.message}.` : ''}`)
+      const fallback = await onError?.({ ...request, error })
+      if (fallback instanceof Response) return accept(await fromResponse(fallback))
+      throw error
+    }
+  }
+
+  return { call }
+}
+
+/** Takes in what `onRequest` changed or returned. Gives its `Response`, if it answered by itself. */
+function applyChanges(request: RemoteRequest, returned: unknown): Response | undefined {
+  if (returned instanceof Response) return returned
+  const { url = request.url, ...options } = (returned ?? {}) as RequestInit & { url?: string }
+  const { headers, ...rest } = { ...request.fetchOptions, ...options }
+  request.url = String(url)
+  request.fetchOptions = { ...rest, headers: mergeHeaders(Symbol.iterator in headers ? Object.fromEntries(new Headers(headers as Headers)) : headers) }
+}

@@ -1,0 +1,32 @@
+import { GraphQLError } from 'graphql'
+
+const REASONS = {
+  REMOTE_UNREACHABLE: 'could not be reached',
+  REMOTE_TIMEOUT: 'did not answer in time',
+  REMOTE_BAD_RESPONSE: 'did not answer with a GraphQL response',
+  REMOTE_RESPONSE_TOO_LARGE: 'answered with more than `maxResponseBytes`',
+  REMOTE_CIRCUIT_OPEN: 'keeps failing, and is not called for a moment',
+  REMOTE_NOT_CONFIGURED: 'has no URL',
+  REMOTE_CANCELLED: 'was not waited for, since the caller left',
+}
+
+export type FailureCode = keyof typeof REASONS
+
+/** Why a call got no GraphQL reply. Its message and `cause` are for the log alone. */
+export class Failure extends Error {
+  constructor(readonly code: FailureCode, detail = '', readonly status?: number, options?: ErrorOptions) {
+    super(detail, options)
+  }
+
+  /** Names the remote, and nothing of its URL, headers or body. */
+  toGraphQLError(remote: string): GraphQLError {
+    const { code, status } = this
+    return new GraphQLError(`Remote "${remote}" ${REASONS[code]}${status ? ` (status ${status})` : ''}.`, { extensions: { code, remote, ...status && { status } } })
+  }
+}
+
+export function toFailure(error: unknown): Failure {
+  if (error instanceof Failure) return error
+  const cause = (error instanceof Error && error.cause instanceof Error ? error.cause : error) as Error & { code?: string }
+  return new Failure('REMOTE_UNREACHABLE', cause?.code ?? cause?.message, undefined, { cause })
+}

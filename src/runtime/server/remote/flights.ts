@@ -1,0 +1,46 @@
+import type { Caller } from '../engine/caller'
+import type { Incoming, Task } from './exchange'
+import { Failure } from './failure'
+
+interface Flight extends Task<Incoming> {
+  waiting: number
+}
+
+export interface Flights {
+  /** Waits for the call with this key, or starts it. One with no key is never shared. It is cancelled when its last caller leaves. */
+  join: (key: string | undefined, start: () => Task<Incoming>, caller?: Caller) => { reply: Promise<Incoming>, joined: boolean }
+  /** Later queries start calls of their own. */
+  forget: () => void
+}
+
+export function createFlights(): Flights {
+  const open = new Map<string | undefined, Flight>()
+
+  return {
+    forget: () => open.clear(),
+    join(key, start, caller) {
+      const existing = open.get(key)
+      const flight = existing ?? { ...start(), waiting: 0 }
+      if (key && !existing) open.set(key, flight)
+      flight.waiting++
+      const close = (): unknown => open.get(key) === flight && open.delete(key)
+
+      const reply = new Promise<Incoming>((resolve, reject) => {
+        const stopListening = caller?.onLeave(() => {
+          const reason = new Failure('REMOTE_CANCELLED')
+          reject(reason)
+          if (--flight.waiting) return
+          close()
+          flight.cancel(reason)
+        })
+        const settle = <Value>(next: (value: Value) => void) => (value: Value) => {
+          stopListening?.()
+          close()
+          next(value)
+        }
+        flight.done.then(settle(resolve), settle(reject))
+      })
+      return { reply, joined: !!existing }
+    },
+  }
+}

@@ -1,0 +1,38 @@
+import type { GraphQLFormattedError } from 'graphql'
+import { isRecord } from '../../shared/records'
+import { RemoteError } from '../engine/errors'
+import type { Result } from '../engine/result'
+import type { Incoming } from './exchange'
+import { Failure } from './failure'
+
+/** A remote's reply as a result. Throws unless it is a GraphQL response, whatever its status and content type. */
+export function parseReply({ status, text }: Pick<Incoming, 'status' | 'text'>): Result {
+  let body: unknown
+  try {
+    body = JSON.parse(text)
+  }
+  catch {
+    throw new Failure('REMOTE_BAD_RESPONSE', text ? 'its body is not JSON' : 'its body is empty', status)
+  }
+  const result = toResult(body, status)
+  return !result.errors && Object.keys(body as object).length === 1 ? { data: result.data, json: text } : result
+}
+
+export function toResult(body: unknown, status = 200): Result {
+  const { data, errors = [] } = isRecord(body) ? { data: body.data, errors: body.errors ?? undefined } : {}
+  if (Array.isArray(errors) && errors.every(isEntry) && (data == null || isRecord(data))) {
+    if (errors.length) return { data, errors: errors.map(toRemoteError) }
+    if (data && status < 300) return { data }
+  }
+  throw new Failure('REMOTE_BAD_RESPONSE', 'its JSON has neither `data` nor valid `errors`', status)
+}
+
+function isEntry(error: unknown): error is GraphQLFormattedError {
+  return isRecord(error) && typeof error.message === 'string'
+}
+
+function toRemoteError({ path, extensions, ...entry }: GraphQLFormattedError): RemoteError {
+  // With `http`, a remote could set the status and the headers of our response.
+  const { http, ...rest } = isRecord(extensions) ? extensions : {} as Record<string, unknown>
+  return new RemoteError({ ...entry, ...Array.isArray(path) && { path }, ...isRecord(extensions) && { extensions: rest } })
+}

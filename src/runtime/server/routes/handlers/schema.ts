@@ -1,0 +1,5 @@
+import { useEngine } from '../../instance'
+import { defineDoor } from '../door'
+import { answerWithSDL } from '../sdl'
+
+export default defineDoor(useEngine, ['GET'], answerWithSDL)

@@ -1,0 +1,38 @@
+import type { H3Event } from 'h3'
+import type { GraphQLOutcome } from '../../shared/error'
+import type { VariablesThen } from '../../shared/arguments'
+import type { Call, HeaderMap, Variables } from '../../shared/wire'
+import { mergeHeaders } from '../../shared/wire'
+import { loadBridge } from '../routes/handlers/load-bridge'
+import type { MutationResult, MutationVariables, QueryResult, QueryVariables, ServerMutationName, ServerQueryName } from '#graphql/registry'
+
+export interface ServerGraphQLOptions {
+  /** Laid over the request's own headers. The call then gets a context of its own. */
+  headers?: HeaderMap
+}
+
+export interface ServerGraphQLMutation<Name extends ServerMutationName> {
+  /** Never rejects. */
+  mutate: (...args: VariablesThen<MutationVariables<Name>, [headers?: HeaderMap]>) => Promise<GraphQLOutcome<MutationResult<Name>>>
+}
+
+async function run<Data>(event: H3Event, call: Call): Promise<GraphQLOutcome<Data>> {
+  if (!event?.node) throw new TypeError(`The first argument must be the request's event, as in \`(event, 'Hello')\`.`)
+  return (await loadBridge()).fromServer(event, call)
+}
+
+/** Runs a query in process, for the user of `event`. */
+export function useServerGraphQLQuery<Name extends ServerQueryName>(
+  event: H3Event,
+  name: Name,
+  ...[variables, options]: VariablesThen<QueryVariables<Name>, [options?: ServerGraphQLOptions]>
+): Promise<GraphQLOutcome<QueryResult<Name>>> {
+  return run(event, { name, type: 'query', variables: variables as Variables ?? {}, headers: mergeHeaders(options?.headers) })
+}
+
+/** Prepares a mutation to run in process, for the user of `event`. */
+export async function useServerGraphQLMutation<Name extends ServerMutationName>(event: H3Event, name: Name, options?: ServerGraphQLOptions): Promise<ServerGraphQLMutation<Name>> {
+  return {
+    mutate: (...[variables, headers]) => run(event, { name, type: 'mutation', variables: variables as Variables ?? {}, headers: mergeHeaders(options?.headers, headers) }),
+  }
+}

@@ -1,0 +1,53 @@
+import type { GraphQLErrorEntry, ResponseBody } from './wire'
+
+export interface GraphQLRequestErrorData {
+  message: string
+  /** `'graphql'` if the server answered with errors, `'network'` if there was no GraphQL answer. */
+  kind: 'graphql' | 'network'
+  /** The HTTP status, if there was a response. */
+  status?: number
+  errors: GraphQLErrorEntry[]
+}
+
+/** The one error of every composable and server util. */
+export class GraphQLRequestError extends Error implements GraphQLRequestErrorData {
+  override name = 'GraphQLRequestError'
+  declare kind: 'graphql' | 'network'
+  declare status?: number
+  declare errors: GraphQLErrorEntry[]
+
+  constructor(data: GraphQLRequestErrorData, options?: ErrorOptions) {
+    super(data.message, options)
+    Object.assign(this, data)
+  }
+
+  toJSON(): GraphQLRequestErrorData {
+    return { message: this.message, kind: this.kind, status: this.status, errors: this.errors }
+  }
+}
+
+/** With partial data, both are set. */
+export interface GraphQLOutcome<Data = unknown> {
+  data: Data | undefined
+  error: GraphQLRequestError | undefined
+}
+
+export interface Outcome extends Partial<GraphQLOutcome> {
+  types?: string[]
+}
+
+export function networkFailure(cause: unknown, status?: number): Outcome {
+  const message = (cause as Error | undefined)?.message ?? String(cause)
+  return { error: new GraphQLRequestError({ message, kind: 'network', status, errors: [] }, { cause }) }
+}
+
+export function toOutcome(text: string, status: number): Outcome {
+  try {
+    const { data, errors, extensions } = JSON.parse(text) as ResponseBody
+    const message = errors?.[0]?.message
+    const error = message === undefined ? undefined : new GraphQLRequestError({ message, kind: 'graphql', status, errors: errors! })
+    if (error || (data && status < 300)) return { data: data ?? undefined, error, types: extensions?.types }
+  }
+  catch { /* A proxy's error page, most likely. */ }
+  return networkFailure(`The server answered ${status} with no GraphQL response.`, status)
+}

@@ -1,0 +1,54 @@
+export type OperationType = 'query' | 'mutation' | 'subscription'
+
+export type Variables = Record<string, unknown>
+
+export type HeaderMap = Record<string, string>
+
+/** One entry of a response's `errors`. */
+export interface GraphQLErrorEntry {
+  message: string
+  path?: readonly (string | number)[]
+  locations?: readonly { line: number, column: number }[]
+  extensions?: { code?: string, [key: string]: unknown }
+}
+
+export interface ResponseBody {
+  data?: unknown
+  errors?: GraphQLErrorEntry[]
+  /** `types` are the object types that the operation selects. Only the composables ask for them. */
+  extensions?: { types?: string[] }
+}
+
+/** A call of a named operation. */
+export interface Call {
+  name: string
+  type: OperationType
+  variables: Variables
+  headers: HeaderMap
+}
+
+/** How SSR reaches the server in process. Nitro puts it on each event, as `event.context.$graphql`. */
+export type Bridge<Event> = (event: Event, call: Call, withNewCookies: boolean) => Promise<{ status: number, body: string }>
+
+// Proxies and CDNs start to refuse URLs a little above this.
+const MAX_QUERY_STRING = 2000
+
+/** The request for a named route. `pin` names the version of the operation that the caller was built with. */
+export function encodeCall({ name, type, variables, headers }: Call, pin = ''): [path: string, init: RequestInit & { headers: HeaderMap }] {
+  const path = `/op/${encodeURIComponent(name)}?client=${pin}`
+  const json = JSON.stringify(variables)
+  const query = json === '{}' ? '' : `&variables=${encodeURIComponent(json)}`
+  return type !== 'mutation' && query.length < MAX_QUERY_STRING
+    ? [path + query, { headers }]
+    : [path, { method: 'POST', headers: { ...headers, 'content-type': 'application/json' }, body: `{"variables":${json}}` }]
+}
+
+export function hasFiles(value: unknown): boolean {
+  return value instanceof Blob || (!!value && typeof value === 'object' && Object.values(value).some(hasFiles))
+}
+
+/** Header names in lower case, so that maps can be merged. Empty values are left out. */
+export function mergeHeaders(...maps: (Record<string, unknown> | undefined)[]): HeaderMap {
+  const merged = Object.fromEntries(maps.flatMap(map => Object.entries(map ?? {})).map(([name, value]) => [name.toLowerCase(), String(value ?? '')]))
+  return Object.fromEntries(Object.entries(merged).filter(([, value]) => value))
+}

@@ -1,0 +1,31 @@
+import { join } from 'node:path'
+import { createCompiler } from '../../src/build/compiler'
+import { resolveProject } from '../../src/build/project'
+import { parseOptions } from '../../src/options'
+import { ROOT, temporary } from './files'
+
+export const environment = { alias: {}, virtual: {}, prelude: '', define: {}, injectImports: async code => code }
+
+export function projectAt(root, options = {}, { layers = [], dev = false } = {}) {
+  return resolveProject(parseOptions(options), {
+    layers: ['', ...layers].map(layer => ({ root: join(root, layer), server: join(root, layer, 'server') })),
+    alias: { '~~': root, '~': join(root, 'app') },
+    buildDir: join(root, '.nuxt'),
+    runtimeDir: join(ROOT, 'src/runtime'),
+    dev,
+  })
+}
+
+/** Compiles a folder of files, as a build does but without Nuxt. */
+export async function compile(files, options, host) {
+  const root = temporary(files)
+  const warnings = []
+  const compiler = createCompiler(projectAt(root, options, host), { environment: async () => environment, warn: message => warnings.push(message) })
+  const result = await compiler.compile()
+  return { ...result, root, warnings, compiler, names: result.registry.operations.map(({ name }) => name) }
+}
+
+/** The same for a schema that is given as SDL, which loads at once. */
+export function compileAgainst(sdl, files, options = {}, host = {}) {
+  return compile({ 'api.graphql': sdl, ...files }, { schemas: { api: { type: 'remote', sdl: 'api.graphql' } }, ...options }, host)
+}
