@@ -94,7 +94,8 @@ describe('compiling', () => {
     const run = prepareLocal(schema, document, { budget: 1000, loadCompiler: async () => ({ compileVariant }) })
     for (let index = 0; index < 3; index++) await Promise.all([run(variables, { it: warm ?? data() }), sleep(1)])
     const expected = await execute({ schema, document, variableValues: variables, contextValue: { it: data() } })
-    expect(JSON.stringify(await run(variables, { it: data() }))).toBe(JSON.stringify({ data: expected.data, errors: expected.errors }))
+    const text = ({ data, errors }) => JSON.stringify([data, errors])
+    expect(text(await run(variables, { it: data() }))).toBe(text(expected))
     return { isCompiled: !!compileVariant.mock.results[0].value.compiled, schema }
   }
 

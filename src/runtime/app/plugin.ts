@@ -1,6 +1,6 @@
 import type { Client } from 'graphql-sse'
 import type { NuxtApp, Plugin } from '#app'
-import { defineNuxtPlugin, definePayloadReducer, definePayloadReviver } from '#app'
+import { defineNuxtPlugin, definePayloadReducer, definePayloadReviver } from '#imports'
 import type { GraphQLRequestErrorData } from '../shared/error'
 import { GraphQLRequestError } from '../shared/error'
 

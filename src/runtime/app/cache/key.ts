@@ -23,7 +23,8 @@ export function keyPrefix(name: string, variables?: Variables): string {
 
 /** Keys stand in the page and in storage, so headers, which may be secret, enter as a hash (64-bit FNV-1a). */
 export function keyOf(name: string, variables: Variables, headers: HeaderMap): string {
-  let hash = 0xCBF29CE484222325n
-  for (const char of canonical(headers)) hash = BigInt.asUintN(64, (hash ^ BigInt(char.codePointAt(0)!)) * 0x100000001B3n)
+  // Nitro's build target has no BigInt literals.
+  let hash = BigInt('0xcbf29ce484222325')
+  for (const char of canonical(headers)) hash = BigInt.asUintN(64, (hash ^ BigInt(char.codePointAt(0)!)) * BigInt(0x100000001B3))
   return keyPrefix(name, variables) + hash.toString(36)
 }

@@ -1,5 +1,5 @@
 import type { NuxtApp } from '#app'
-import { useNuxtApp } from '#app'
+import { useNuxtApp } from '#imports'
 import type { Outcome } from '../../shared/error'
 import { request } from '../transport/request'
 import { settingsOf } from '../transport/settings'

@@ -1,6 +1,6 @@
 import { GraphQLClient } from 'graphql-request'
 import type { H3Event } from 'h3'
-import { useNuxtApp } from '#app'
+import { useNuxtApp } from '#imports'
 import type { OperationType, Variables } from '../../shared/wire'
 import { headersFor } from '../transport/request'
 import { endpointOf } from '../transport/settings'

@@ -28,9 +28,11 @@ declare module '#app' {
 interface Renewal {
   finished: number
   running?: Promise<unknown>
-  /** True while `refresh` is on the stack. What it calls must not wait for it. */
+  /** True while `refresh` starts. What it calls must not wait for it. */
   isInside?: boolean
 }
+
+const PATIENCE_MS = 10_000
 
 interface RequestOptions {
   signal?: AbortSignal
@@ -48,7 +50,7 @@ export async function headersFor(nuxtApp: NuxtApp, { name, type, variables, head
 /** One call, with the app's hooks around it. Never rejects. */
 export async function request(nuxtApp: NuxtApp & { _graphqlRenewal?: Renewal }, call: Call, { signal, isOrphaned, via = send }: RequestOptions): Promise<Outcome> {
   const renewal = nuxtApp._graphqlRenewal ??= { finished: 0 }
-  const { finished, isInside } = renewal
+  const { finished, isInside, running } = renewal
   const isOver = (): boolean | undefined => signal?.aborted || isOrphaned?.()
   const attempt = (): Promise<Outcome> => headersFor(nuxtApp, call)
     .then(headers => isOver() ? {} : via(nuxtApp, { ...call, headers }, signal, renewal.finished > 0))
@@ -67,9 +69,14 @@ export async function request(nuxtApp: NuxtApp & { _graphqlRenewal?: Renewal }, 
         renewal.finished++
         renewal.running = undefined
       })
-      renewal.isInside = false
+      // A query goes out one microtask after it is asked for.
+      queueMicrotask(() => renewal.isInside = false)
     }
-    replay = Promise.resolve(renewal.running).then(() => true, () => false)
+    replay = new Promise((resolve) => {
+      // A call that began during the renewal may be a later step of it, and then each waits for the other.
+      const timer = running && setTimeout(resolve, PATIENCE_MS, false)
+      Promise.resolve(renewal.running).then(() => resolve(true), () => resolve(false)).then(() => clearTimeout(timer))
+    })
   }
   try {
     await nuxtApp.callHook('graphql:error', { ...call, error: outcome.error, retry })

@@ -5,7 +5,7 @@ import type { Variables } from '../../shared/wire'
 import type { Context } from '../engine/caller'
 import { CALLER } from '../engine/caller'
 import type { Engine } from '../engine/engine'
-import { RemoteError } from '../engine/errors'
+import { maskError, RemoteError } from '../engine/errors'
 import type { Operation } from '../engine/operations'
 import { execute, report } from '../engine/pipeline'
 import type { Result } from '../engine/result'
@@ -57,10 +57,11 @@ export function useGateway(engine: Engine): OwnPlugin {
       })
     },
     onValidate({ context, validateFn, setValidationFn, addValidationRule }) {
-      if (!(context as RunContext)[RUN]?.operation?.own) return
-      // The build has applied the standard rules, less `ignoreRules`. Those of plugins still hold.
-      addValidationRule(ValidatedByTheBuild)
-      setValidationFn((schema, document, rules: ValidationRule[] = [], ...rest) => validateFn(schema, document, rules.filter(rule => !specifiedRules.includes(rule)), ...rest))
+      // The build has applied the standard rules to the app's operations, less `ignoreRules`. Those of plugins still hold.
+      const isOwn = (context as RunContext)[RUN]?.operation?.own
+      if (isOwn) addValidationRule(ValidatedByTheBuild)
+      setValidationFn((schema, document, rules: ValidationRule[], ...rest) =>
+        validateFn(schema, document, isOwn ? rules.filter(rule => !specifiedRules.includes(rule)) : rules, ...rest).map((error: unknown) => maskError(error, engine.options)))
     },
     async onExecutionResult({ result, context, setResult }) {
       if (!result) return

@@ -1,0 +1,71 @@
+import { join } from 'node:path'
+import { gzipSync } from 'node:zlib'
+import { beforeAll, expect, it, onTestFinished } from 'vitest'
+import { built, startBuilt } from '../helpers/apps'
+import { useBrowser } from '../helpers/browser'
+import { filesIn, read, ROOT } from '../helpers/files'
+import { describeWith } from '../helpers/tools'
+
+const small = path => read(ROOT, 'test/fixtures/small', path)
+
+const WITHOUT_THE_MODULE = {
+  'nuxt.config.ts': small('nuxt.config.ts').replace('modules: [graphql],', ''),
+  'server/api/hello.ts': `export default defineEventHandler(() => ({ hello: 'Hello, world!', ping: 'pong' }))`,
+  'app/app.vue': small('app/app.vue').replace(/(?<=<script setup lang="ts">)[^]*(?=<\/script>)/, `
+    const { data, error, refresh } = await useAsyncData(() => $fetch('/api/hello'))
+    const [pong, pingError] = [ref(), ref()]
+    const mutate = () => $fetch('/api/hello', { method: 'POST' }).then(result => pong.value = result, error => pingError.value = error)
+  `),
+}
+
+// The next deployment of the same app: `Hello` has changed, and there are 500 operations.
+const NEXT_DEPLOYMENT = {
+  'app/operations.gql': `query Hello { hello again: hello } mutation Ping { ping } ${Array.from({ length: 498 }, (_, index) => `query Extra${index} { extraAlias${index}: hello }`).join('\n')}`,
+}
+
+describeWith('chromium')('a page with one query and one mutation', () => {
+  const open = useBrowser()
+  let roots
+  beforeAll(async () => {
+    roots = { plain: await built('small', 'plain', WITHOUT_THE_MODULE), small: await built('small'), next: await built('small', 'next', NEXT_DEPLOYMENT) }
+  })
+
+  async function start(root, port) {
+    const app = await startBuilt(root, { port })
+    onTestFinished(() => app.stop())
+    return app
+  }
+
+  /** All JavaScript that the page loads or prefetches, through a query and a mutation. */
+  async function gzippedBytes(root) {
+    const scripts = new Set()
+    const page = await open((await start(root)).url, { before: page => page.on('request', request => request.url().endsWith('.js') && scripts.add(new URL(request.url()).pathname)) })
+    await page.click('button')
+    await expect.poll(() => page.textContent('#ping')).toBe('pong')
+    await page.waitForLoadState('networkidle')
+    return [...scripts].reduce((sum, path) => sum + gzipSync(read(root, '.output/public', path)).length, 0)
+  }
+
+  it('loads at most 3.5 kB more than with useAsyncData and $fetch, however many operations there are', async ({ annotate }) => {
+    const [plain, few, many] = [await gzippedBytes(roots.plain), await gzippedBytes(roots.small), await gzippedBytes(roots.next)]
+    await annotate(`${few - plain} bytes more than ${plain}; ${many - plain} with 500 operations`)
+    expect(few - plain).toBeLessThanOrEqual(3500)
+    // Hashes in the text differ, and so compress differently.
+    expect(Math.abs(many - few)).toBeLessThan(25)
+  })
+
+  it('has no document, parser or stream code in any public file that it does not need', () => {
+    const texts = filesIn(join(roots.next, '.output/public')).map(file => read(file))
+    expect(texts.filter(text => /Extra\d|extraAlias|SelectionSet|query Hello/.test(text))).toEqual([])
+  })
+
+  it('tells a tab from an older deployment which operation has changed, and runs the others', async () => {
+    const before = await start(roots.small)
+    const page = await open(before.url)
+    await page.waitForLoadState('networkidle')
+    await before.stop()
+    await start(roots.next, before.port)
+    await page.click('button')
+    await expect.poll(() => page.locator('p').allTextContents()).toEqual(['The operation "Hello" has changed since this page was loaded. Reload the page.', 'pong'])
+  })
+})

@@ -1,0 +1,65 @@
+import { expectTypeOf } from 'vitest'
+import type { TypedDocumentNode } from '@graphql-typed-document-node/core'
+import type { PetKey, Size } from '#graphql/operations'
+import type { QueryResult, QueryVariables } from '#graphql/registry'
+import { queries } from '#graphql/registry'
+import { odd_CasingVariablesSchema } from '#graphql/zod'
+
+expectTypeOf((await useGraphQLQuery('Hello')).data.value).toEqualTypeOf<{ hello: string } | undefined>()
+expectTypeOf(useGraphQLQuery('Hello').error.value).toEqualTypeOf<InstanceType<typeof GraphQLRequestError> | undefined>()
+expectTypeOf(useGraphQLQuery('Hello', {}, { transform: async ({ hello }) => hello.length, default: () => null }).data.value).toEqualTypeOf<number | null>()
+expectTypeOf(useGraphQLQuery('Items', { list: '' }, { transform: ({ items }) => items, default: () => [] }).data.value).toEqualTypeOf<{ id: string, text: string }[]>()
+expectTypeOf(useGraphQLQuery('Partial', {}, { pick: ['broken'] }).data.value).toEqualTypeOf<{ broken: string | null } | undefined>()
+expectTypeOf((await fetchGraphQLQuery('NextDay', { day: '' })).data).toEqualTypeOf<{ nextDay: string } | undefined>()
+
+useGraphQLQuery('Count', { tag: ref('') })
+useGraphQLQuery('Count', { tag: computed(() => '') })
+useGraphQLQuery('Count', ref({ tag: '' }))
+useGraphQLQuery('Count', () => ({ tag: '' }))
+useGraphQLQuery('Me', undefined, { lazy: true })
+// @ts-expect-error A required variable is missing.
+useGraphQLQuery('Count')
+// @ts-expect-error A variable has the wrong type.
+useGraphQLQuery('Count', { tag: ref(1) })
+// @ts-expect-error There is no such variable.
+useGraphQLQuery('Me', { tag: '' })
+// @ts-expect-error There is no such operation.
+useGraphQLQuery('hello')
+// @ts-expect-error It is a mutation.
+useGraphQLQuery('Bump', { tag: '' })
+// @ts-expect-error It is private.
+useGraphQLQuery('Private')
+// @ts-expect-error There is no such field.
+useGraphQLQuery('Hello', {}, { pick: ['nope'] })
+
+type Odd = QueryResult<'odd_Casing'>
+expectTypeOf<Odd['pet']>().toEqualTypeOf<{ __typename: 'Cat', lives: number } | { __typename: 'Dog', size: 'SMALL' | 'LARGE' | null } | null>()
+expectTypeOf<Odd['named']>().toEqualTypeOf<{ lives: number, name: string } | { name: string } | null>()
+expectTypeOf<Odd['unmapped']>().toBeUnknown()
+expectTypeOf<Size>().toEqualTypeOf<'SMALL' | 'LARGE'>()
+expectTypeOf({ id: '' }).toExtend<PetKey>()
+expectTypeOf({ id: '', name: '' }).not.toExtend<PetKey>()
+expectTypeOf({}).not.toExtend<PetKey>()
+expectTypeOf(odd_CasingVariablesSchema().parse({})).toExtend<QueryVariables<'odd_Casing'>>()
+expectTypeOf(odd_CasingVariablesSchema().parse({}).key).not.toBeAny()
+expectTypeOf(queries.Me).toExtend<TypedDocumentNode<{ me: string | null }, QueryVariables<'Me'>>>()
+
+const { mutate } = useGraphQLMutation('AddItem', {
+  invalidates: ['Items'],
+  optimistic: (cache, { list, text }) => cache.write('Items', { list }, ({ items }) => ({ items: [...items, { id: '', text }] })),
+  onSuccess: data => expectTypeOf(data).toEqualTypeOf<{ addItem: { text: string } }>(),
+})
+expectTypeOf((await mutate({ list: '', text: '' }, { a: '' })).data).toEqualTypeOf<{ addItem: { text: string } } | undefined>()
+useGraphQLMutation('Upload').mutate({ input: { label: '', files: [new File([], '')] } })
+// @ts-expect-error The variables are missing.
+mutate()
+// @ts-expect-error There is no such query.
+useGraphQLMutation('Bump', { invalidates: ['Nope'] })
+
+expectTypeOf(useGraphQLSubscription('Ticks', { tag: '' }).data.value).toEqualTypeOf<{ ticks: string } | undefined>()
+expectTypeOf(useGraphQLInfiniteQuery('Pages', { list: '' }, { next: ({ page }) => page.cursor ? { after: page.cursor } : null }).pages.value).toEqualTypeOf<QueryResult<'Pages'>[]>()
+expectTypeOf(useGraphQLCache().read('Hello')).toEqualTypeOf<{ hello: string } | undefined>()
+// @ts-expect-error The data has the wrong shape.
+useGraphQLCache().write('Hello', {}, { hello: 1 })
+expectTypeOf((await useNuxtApp().$graphqlSSE()).iterate).toBeFunction()
+useNuxtApp().hook('graphql:error', ({ error }) => void expectTypeOf(error.kind).toEqualTypeOf<'graphql' | 'network'>())
