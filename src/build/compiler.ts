@@ -1,27 +1,34 @@
 import { printSchemaWithDirectives } from '@graphql-tools/utils'
 import { GraphQLSchema, isScalarType } from 'graphql'
 import { NO_SCHEMA } from '../runtime/server/engine/definition'
+import { openCache } from './cache'
 import { writeExtraOutputs } from './codegen/extra'
 import type { Scalars } from './codegen/scalars'
 import { checkScalars, resolveScalars } from './codegen/scalars'
 import { generateResolverTypes } from './codegen/types'
-import type { Registry } from './documents/registry'
+import type { Operation } from './documents/registry'
 import { buildRegistry } from './documents/registry'
+import type { DocumentFile } from './documents/scan'
 import { scanDocuments } from './documents/scan'
 import { writeIfChanged } from './files'
 import { SetupError } from './problems'
 import type { Project, Source } from './project'
 import { combineSources } from './sources/combine'
-import type { LoadContext, LoadedSource } from './sources/load'
-import { loadSource } from './sources/load'
+import type { LoadContext, LoadedSource, ReadSource } from './sources/load'
+import { readSource } from './sources/load'
 import { generateFiles } from './templates'
 import { writeGraphQLRC } from './templates/graphqlrc'
 import type { Files } from './templates/source-text'
 
+export type OperationSummary = Pick<Operation, 'name' | 'private' | 'hash'>
+
+/** Plain data, so that it can be cached. */
 export interface Compilation {
   /** Usable even with problems: they hold whatever is valid. */
   files: Files
-  registry: Registry
+  operations: OperationSummary[]
+  /** The stitched schema, if every source is in it. */
+  sdl?: string
   problems: string[]
 }
 
@@ -44,7 +51,9 @@ interface Combined {
 const NOTHING: Combined = { loaded: [], schema: new GraphQLSchema({ assumeValid: true }), sdl: '', resolverTypes: 'export {}', problems: [] }
 
 export function createCompiler(project: Project, context: LoadContext): Compiler {
-  const scalars = resolveScalars(project.options.codegen.scalars, project.rootDir)
+  const { codegen } = project.options
+  const scalars = resolveScalars(codegen.scalars, project.rootDir)
+  const read = new Map<Source, ReadSource>()
   // A source that breaks keeps its last good schema here, so that the types of the rest stay.
   const loaded = new Map<Source, LoadedSource>()
   const failures = new Map<Source, string[]>()
@@ -56,37 +65,52 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     warned.add(message)
   }
 
-  // A broken source may be mended by a file that it has never imported successfully.
-  const dependsOn = (source: Source, file: string): boolean => failures.has(source) || !!loaded.get(source)?.inputs.includes(file)
+  // A broken local source may be mended by a file that it has never imported successfully.
+  const dependsOn = (source: Source, file: string): boolean => (failures.has(source) && (source.type === 'local' || file === source.sdl)) || !!read.get(source)?.inputs.includes(file)
 
-  async function reload(source: Source): Promise<boolean> {
-    const before = loaded.get(source)
-    const problems = await problemsOf(async () => void loaded.set(source, await loadSource(source, project, { ...context, warn })))
+  async function attempt(source: Source, step: () => Promise<unknown>): Promise<void> {
+    const problems = await problemsOf(step)
     if (problems.length) failures.set(source, problems)
     else failures.delete(source)
-    return loaded.get(source)?.sdl !== before?.sdl
   }
 
-  async function compile(changed: string[] = []): Promise<Compilation> {
-    if (!project.sources.length) warn(NO_SCHEMA)
-    if (!project.dev) exposedKeys(project).forEach(warn)
-    const due = project.sources.filter(source => !loaded.has(source) || changed.some(file => dependsOn(source, file)))
-    if ((await Promise.all(due.map(reload))).includes(true)) {
+  async function generate(due: Source[], documents: DocumentFile[], unreadable: string[]): Promise<Compilation> {
+    const before = project.sources.map(source => loaded.get(source)?.sdl)
+    for (const source of due) if (!failures.has(source)) await attempt(source, async () => loaded.set(source, read.get(source)!.load()))
+    if (project.sources.some((source, index) => loaded.get(source)?.sdl !== before[index])) {
       combined = await combine(project.sources.flatMap(source => loaded.get(source) ?? []), scalars, loaded.size === project.sources.length ? warn : () => {})
     }
 
-    const { files: documents, problems: unreadable } = await scanDocuments(project)
-    const { problems: invalid, ...registry } = buildRegistry(combined.sdl ? documents : [], combined.schema, project.options.codegen.ignoreRules)
+    const { problems: invalid, ...registry } = buildRegistry(combined.sdl ? documents : [], combined.schema, codegen.ignoreRules)
     const problems = [...project.sources.flatMap(source => failures.get(source) ?? []), ...combined.problems]
-
     // Against a part of the schema, correct documents would look wrong, and the saved SDL would lose types.
-    if (combined.sdl && combined.loaded.length === project.sources.length) {
-      problems.push(...unreadable, ...invalid)
-      if (project.savedSchemaFile) await writeIfChanged(project.savedSchemaFile, `${combined.sdl}\n`)
+    const sdl = combined.loaded.length === project.sources.length ? combined.sdl : undefined
+    if (sdl) problems.push(...unreadable, ...invalid)
+    if (sdl && !problems.length) problems.push(...await problemsOf(() => writeExtraOutputs(sdl, registry, project)))
+
+    const operations = registry.operations.map(({ name, hash, private: isPrivate }) => ({ name, hash, private: isPrivate }))
+    return { files: await generateFiles({ ...combined, registry, scalars }, project, warn), operations, sdl, problems }
+  }
+
+  async function compile(changed?: string[]): Promise<Compilation> {
+    if (!project.sources.length) warn(NO_SCHEMA)
+    if (!project.dev) exposedKeys(project).forEach(warn)
+    const due = project.sources.filter(source => changed ? changed.some(file => dependsOn(source, file)) : !read.has(source))
+    await Promise.all(due.map(source => attempt(source, async () => read.set(source, await readSource(source, project, { ...context, warn })))))
+    const { files: documents, problems: unreadable } = await scanDocuments(project)
+
+    // Development needs the schemas in memory, and extra outputs depend on plugins that we do not know.
+    const isCacheable = !project.dev && !failures.size && !unreadable.length && !Object.keys(codegen.generates).length
+    const cache = isCacheable ? await openCache<Compilation & { warnings: string[] }>(project, [project.sources.map(source => read.get(source)!.text), documents]) : undefined
+    cache?.found?.warnings.forEach(warn)
+    const compilation = cache?.found ?? await generate(project.sources.filter(source => due.includes(source) || !loaded.has(source)), documents, unreadable)
+    if (!cache?.found && !compilation.problems.length) await cache?.keep({ ...compilation, warnings: [...warned] })
+
+    if (compilation.sdl) {
+      if (project.savedSchemaFile) await writeIfChanged(project.savedSchemaFile, `${compilation.sdl}\n`)
       await writeGraphQLRC(project, warn)
-      if (!problems.length) problems.push(...await problemsOf(() => writeExtraOutputs(combined.sdl, registry, project)))
     }
-    return { files: await generateFiles({ ...combined, registry, scalars }, project, warn), registry, problems }
+    return compilation
   }
 
   return { compile, isSchemaInput: file => project.sources.some(source => dependsOn(source, file)) }
@@ -100,7 +124,7 @@ function exposedKeys({ sources, options }: Project): string[] {
 
 async function combine(loaded: LoadedSource[], scalars: Scalars, warn: (message: string) => void): Promise<Combined> {
   let schema = NOTHING.schema
-  const clashes = await problemsOf(async () => void (schema = combineSources(loaded)))
+  const clashes = await problemsOf(async () => schema = combineSources(loaded))
   if (clashes.length) return { ...NOTHING, problems: clashes }
 
   for (const name of scalars.keys()) {
@@ -110,13 +134,13 @@ async function combine(loaded: LoadedSource[], scalars: Scalars, warn: (message:
   return {
     loaded,
     schema,
-    sdl: printSchemaWithDirectives(schema),
+    sdl: loaded.length === 1 ? loaded[0]!.sdl : printSchemaWithDirectives(schema),
     resolverTypes: locals.length ? await generateResolverTypes(combineSources(locals), scalars) : NOTHING.resolverTypes,
     problems: checkScalars(scalars, schema),
   }
 }
 
-async function problemsOf(step: () => Promise<void>): Promise<string[]> {
+async function problemsOf(step: () => Promise<unknown>): Promise<string[]> {
   try {
     await step()
     return []

@@ -22,7 +22,8 @@ export async function compile(files, options, host) {
   const warnings = []
   const compiler = createCompiler(projectAt(root, options, host), { environment: async () => environment, warn: message => warnings.push(message) })
   const result = await compiler.compile()
-  return { ...result, root, warnings, compiler, names: result.registry.operations.map(({ name }) => name) }
+  const table = JSON.parse(JSON.parse(/operations: JSON\.parse\((.*)\),/.exec(result.files['server.js'])[1]))
+  return { ...result, root, warnings, compiler, table, names: result.operations.map(({ name }) => name) }
 }
 
 /** The same for a schema that is given as SDL, which loads at once. */

@@ -1,10 +1,11 @@
 import { statSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
+import { createCompiler } from '../../src/build/compiler'
 import { pinsIn } from '../../src/build/nuxt/pins'
 import { updateGraphQLRC } from '../../src/build/templates/graphqlrc'
 import { read, writeFiles } from '../helpers/files'
-import { compileAgainst } from '../helpers/project'
+import { compileAgainst, projectAt } from '../helpers/project'
 
 const SDL = `
   interface Node { id: ID! }
@@ -34,8 +35,8 @@ describe('files', () => {
   ])('read the same with %s', async (_, content) => {
     const [clean, saved] = [await compile({ 'a.gql': text }), await compile({ 'a.gql': content })]
     expect(saved.problems).toEqual([])
-    expect(saved.registry.operations[0].text).toContain('à Köln 🎉')
-    expect(saved.registry.operations[0].hash).toBe(clean.registry.operations[0].hash)
+    expect(saved.table.operations[0].text).toContain('à Köln 🎉')
+    expect(saved.table.operations[0].hash).toBe(clean.table.operations[0].hash)
   })
 
   it('are refused in a code page, since a guess would change their strings', async () => {
@@ -50,8 +51,8 @@ describe('files', () => {
       '.nuxt/c.graphql': 'query Stale { nope }',
     }, { codegen: { documents: ['**/*.graphql', 'node_modules/**/*.graphql'] } })
     // The second run also meets the saved schema.
-    const { problems, registry } = await compiler.compile()
-    expect([problems, registry.operations.map(({ name }) => name)]).toEqual([[], ['Mine']])
+    const { problems, operations } = await compiler.compile()
+    expect([problems, operations.map(({ name }) => name)]).toEqual([[], ['Mine']])
   })
 })
 
@@ -88,17 +89,17 @@ describe('operations', () => {
   })
 
   it('are private under server/, and then in no document of the registry', async () => {
-    const { registry, files } = await compile({ 'server/a.gql': 'query Secret { me { name } }', 'app/server/b.gql': 'query Open { hello }' })
-    expect(Object.fromEntries(registry.operations.map(operation => [operation.name, operation.private]))).toEqual({ Secret: true, Open: false })
+    const { table, files } = await compile({ 'server/a.gql': 'query Secret { me { name } }', 'app/server/b.gql': 'query Open { hello }' })
+    expect(Object.fromEntries(table.operations.map(operation => [operation.name, operation.private]))).toEqual({ Secret: true, Open: false })
     expect(files['registry/queries.js']).not.toContain('Secret')
   })
 
   it('know the object types that they can return, from the schema', async () => {
-    expect((await compile({ 'a.gql': 'query A { hello node { id } }' })).registry.operations[0].types).toEqual(['Post', 'User'])
+    expect((await compile({ 'a.gql': 'query A { hello node { id } }' })).table.operations[0].types).toEqual(['Post', 'User'])
   })
 
   it('are pinned by the modules that name them', async () => {
-    const { registry: { operations } } = await compile({ 'a.gql': 'query A { hello } query B { hello }' })
+    const { operations } = await compile({ 'a.gql': 'query A { hello } query B { hello }' })
     expect(pinsIn('useGraphQLQuery(ok ? `A` : "C")', operations)).toEqual({ A: operations[0].hash.slice(0, 8) })
     expect(pinsIn('useGraphQLQuery(name)', operations)).toBeUndefined()
   })
@@ -106,12 +107,12 @@ describe('operations', () => {
 
 describe('fragments', () => {
   it.each(['', '#import "./parts/user.gql"\n', '# import Who from "~~/parts/user.gql"\n'])('resolve across files with the line %j', async (line) => {
-    const { problems, registry } = await compile({
+    const { problems, table } = await compile({
       'a.gql': `${line}query Me { me { ...Who } }`,
       'parts/user.gql': 'fragment Who on User { ...Id name }',
       'parts/id.gql': 'fragment Id on Node { id }',
     })
-    expect([problems, registry.operations[0].fragments.map(({ node }) => node.name.value)]).toEqual([[], ['Id', 'Who']])
+    expect([problems, table.fragments.map(text => text.split(' ')[1])]).toEqual([[], ['Id', 'Who']])
   })
 
   it('resolve through an import of a file that no pattern matches', async () => {
@@ -133,8 +134,8 @@ describe('layers', () => {
   const host = { layers: ['layers/base'] }
 
   it('give way to the app', async () => {
-    const { problems, registry } = await compile({ 'z.gql': 'query A { hello }', 'layers/base/a.gql': 'query A { me { id } } query B { hello }' }, {}, host)
-    expect([problems, registry.operations.map(({ text }) => text)]).toEqual([[], ['query A {\n  hello\n}', 'query B {\n  hello\n}']])
+    const { problems, table } = await compile({ 'z.gql': 'query A { hello }', 'layers/base/a.gql': 'query A { me { id } } query B { hello }' }, {}, host)
+    expect([problems, table.operations.map(({ text }) => text)]).toEqual([[], ['query A {\n  hello\n}', 'query B {\n  hello\n}']])
   })
 
   it('fail on two of one name in one layer, naming both files', async () => {
@@ -152,6 +153,20 @@ describe('files in the project', () => {
     paths.forEach(path => utimesSync(path, 1, 1))
     await compiler.compile()
     expect(paths.map(path => statSync(path).mtimeMs)).toEqual([1000, 1000])
+  })
+
+  it('come from the last build only while nothing has changed', async () => {
+    const { root, files } = await compile({ 'a.gql': 'query A { hello }' })
+    const cache = 'node_modules/.cache/nuxt-graphql-stitch/build.json'
+    const rebuild = async (changes, options) => {
+      writeFiles(root, { ...changes, [cache]: read(root, cache).replace('Generated by', 'Cached by') })
+      const compiler = createCompiler(projectAt(root, { schemas: { api: { type: 'remote', sdl: 'api.graphql' } }, ...options }), { warn() {} })
+      return JSON.stringify((await compiler.compile()).files)
+    }
+    expect(await rebuild({})).toBe(JSON.stringify(files).replace('Generated by', 'Cached by'))
+    expect(await rebuild({ 'a.gql': 'query A { me { id } }' })).not.toContain('Cached by')
+    expect(await rebuild({ 'api.graphql': `${SDL} type More { id: ID }` })).not.toContain('Cached by')
+    expect(await rebuild({}, { endpoint: '/gql' })).not.toContain('Cached by')
   })
 
   it('keep what a user added to .graphqlrc', () => {

@@ -1,6 +1,6 @@
 import { addVitePlugin } from '@nuxt/kit'
 import { join } from 'pathe'
-import type { Operation } from '../documents/registry'
+import type { OperationSummary } from '../compiler'
 import { isInside } from '../files'
 import type { Project } from '../project'
 import type { Generation } from './generation'
@@ -16,7 +16,7 @@ export function addPins(project: Project, generation: Generation): void {
     transform: {
       filter: { id: /\.(?:vue|[cm]?[jt]sx?)(?:\?.*type=script.*)?$/, code: /\b(?:use|fetch)GraphQL/ },
       handler(code, id) {
-        const pins = isInside(id, project.runtimeDir) ? undefined : pinsIn(code, generation.current()!.registry.operations)
+        const pins = isInside(id, project.runtimeDir) ? undefined : pinsIn(code, generation.current()!.operations)
         // Nothing before the end moves, so the source map holds.
         return pins && { code: `${code}\nimport { pins as __graphqlPins } from ${JSON.stringify(table)}\nObject.assign(__graphqlPins, ${JSON.stringify(pins)})`, map: null }
       },
@@ -24,7 +24,7 @@ export function addPins(project: Project, generation: Generation): void {
   }, { server: false })
 }
 
-export function pinsIn(code: string, operations: Operation[]): Record<string, string> | undefined {
+export function pinsIn(code: string, operations: OperationSummary[]): Record<string, string> | undefined {
   const strings = new Set(Array.from(code.matchAll(/(["'`])(\w+)\1/g), match => match[2]))
   const named = operations.filter(operation => !operation.private && strings.has(operation.name))
   return named.length ? Object.fromEntries(named.map(({ name, hash }) => [name, hash.slice(0, PIN_LENGTH)])) : undefined

@@ -1,5 +1,4 @@
 import type { GraphQLSchema } from 'graphql'
-import { needsStitching } from '../../runtime/server/engine/definition'
 import { stitch } from '../../runtime/server/engine/stitch'
 import { SetupError } from '../problems'
 import { findClashes } from './clashes'
@@ -9,5 +8,5 @@ import type { LoadedSource } from './load'
 export function combineSources(loaded: Pick<LoadedSource, 'source' | 'schema'>[]): GraphQLSchema {
   const clashes = findClashes(loaded)
   if (clashes.length) throw new SetupError(clashes)
-  return needsStitching(loaded.map(({ source }) => source)) ? stitch(loaded.map(({ schema }) => ({ schema }))) : loaded[0]!.schema
+  return loaded.length > 1 ? stitch(loaded.map(({ schema }) => ({ schema }))) : loaded[0]!.schema
 }

@@ -1,12 +1,12 @@
-import type { GraphQLSchema } from 'graphql'
-import { buildSchema, validateSchema } from 'graphql'
+import type { DocumentNode } from 'graphql'
+import { buildASTSchema, GraphQLSchema, parse, print, validateSchema } from 'graphql'
 import type { Renames } from '../../runtime/server/engine/definition'
 import { needsStitching } from '../../runtime/server/engine/definition'
-import { SetupError } from '../problems'
+import { messageOf, SetupError } from '../problems'
 import type { Project, Source } from '../project'
 import type { ServerEnvironment } from './bundle'
 import { loadLocalSchema } from './local'
-import { loadRemoteSchema } from './remote'
+import { readRemoteSchema } from './remote'
 import { renameSource } from './rename'
 
 export interface LoadedSource {
@@ -16,8 +16,6 @@ export interface LoadedSource {
   renames?: Renames
   /** Built from the SDL: it has the source's types and none of its resolvers. */
   schema: GraphQLSchema
-  /** The files whose change may change the schema. */
-  inputs: string[]
 }
 
 export interface LoadContext {
@@ -25,16 +23,26 @@ export interface LoadContext {
   warn: (message: string) => void
 }
 
-export async function loadSource(source: Source, project: Project, { environment, warn }: LoadContext): Promise<LoadedSource> {
-  const { sdl, inputs } = source.type === 'local'
-    ? await loadLocalSchema(source, project, await environment())
-    : { sdl: await loadRemoteSchema(source, project, warn), inputs: source.sdl ? [source.sdl] : [] }
-  return { ...describeSource(source, sdl, needsStitching(project.sources), warn), inputs }
+/** A source's text, before the costly work of making a schema of it. */
+export interface ReadSource {
+  text: string
+  /** The files whose change may change the text. */
+  inputs: string[]
+  load: () => LoadedSource
 }
 
-export function describeSource(source: Source, sdl: string, isStitched: boolean, warn: (message: string) => void): Omit<LoadedSource, 'inputs'> {
-  const build = (text: string, assumeValid: boolean): GraphQLSchema => buildSchema(text, { assumeValid, assumeValidSDL: true, noLocation: true })
-  const own = build(sdl, false)
+export async function readSource(source: Source, project: Project, { environment, warn }: LoadContext): Promise<ReadSource> {
+  const describe = (sdl: string, document?: DocumentNode): LoadedSource => describeSource(source, sdl, needsStitching(project.sources), warn, document)
+  if (source.type === 'local') {
+    const { sdl, inputs } = await loadLocalSchema(source, project, await environment())
+    return { text: sdl, inputs, load: () => describe(sdl) }
+  }
+  const { text, toSDL } = await readRemoteSchema(source, project, warn)
+  return { text, inputs: source.sdl ? [source.sdl] : [], load: () => describe(...toSDL()) }
+}
+
+export function describeSource(source: Source, sdl: string, isStitched: boolean, warn: (message: string) => void, document: DocumentNode = parse(sdl, { noLocation: true })): LoadedSource {
+  const own = buildOwnSchema(source, document)
   // The user cannot mend someone else's schema, and may never touch the faulty part.
   const [fault, ...others] = source.type === 'remote' ? validateSchema(own) : []
   if (fault) {
@@ -42,12 +50,21 @@ export function describeSource(source: Source, sdl: string, isStitched: boolean,
     warn(`The schema of remote "${source.name}" is not valid: ${fault.message}${more} It is used as it is.`)
   }
 
-  const renamed = isStitched ? renameSource(sdl, own, source.type === 'remote' ? source.prefix : undefined) : undefined
-  if (!renamed) return { source, sdl, schema: fault ? build(sdl, true) : own }
+  const renamed = isStitched ? renameSource(document, own, source.type === 'remote' ? source.prefix : undefined) : undefined
+  if (!renamed) return { source, sdl, schema: fault ? new GraphQLSchema({ ...own.toConfig(), assumeValid: true }) : own }
   const taken = Object.keys(renamed.renames.types).find(name => own.getType(name) && !Object.values(renamed.renames.types).includes(name))
   if (taken) {
     const problem = `Source "${source.name}" has a type "${taken}", and the gateway needs that name for its "${renamed.renames.types[taken]}".`
     throw new SetupError([`${problem} ${source.type === 'remote' ? `Set another \`graphql.schemas.${source.name}.prefix\`.` : 'Rename it.'}`])
   }
-  return { source, ...renamed, schema: build(renamed.sdl, true) }
+  return { source, sdl: print(renamed.document), renames: renamed.renames, schema: buildASTSchema(renamed.document, { assumeValid: true }) }
+}
+
+function buildOwnSchema({ name }: Source, document: DocumentNode): GraphQLSchema {
+  try {
+    return buildASTSchema(document, { assumeValidSDL: true })
+  }
+  catch (cause) {
+    throw new SetupError([`The schema of source "${name}" cannot be built: ${messageOf(cause)}`], { cause })
+  }
 }

@@ -1,9 +1,9 @@
 import process from 'node:process'
 import { printSchemaWithDirectives } from '@graphql-tools/utils'
-import type { IntrospectionQuery } from 'graphql'
-import { buildClientSchema, buildSchema, GraphQLError, Source } from 'graphql'
-import { join } from 'pathe'
+import type { DocumentNode, IntrospectionQuery } from 'graphql'
+import { buildClientSchema, GraphQLError, parse, Source } from 'graphql'
 import { snakeCase } from 'scule'
+import { cacheFile } from '../cache'
 import { readText, writeIfChanged } from '../files'
 import { describeGraphQLError, messageOf, SetupError } from '../problems'
 import type { Project, RemoteSource } from '../project'
@@ -12,18 +12,23 @@ import { introspect } from './introspect'
 
 type Environment = Record<string, string | undefined>
 
-/** A remote's SDL: from its snapshot if there is one, else from the remote itself. */
-export async function loadRemoteSchema(
+export interface RemoteSchema {
+  /** SDL, or introspection JSON. */
+  text: string
+  toSDL: () => [sdl: string, document?: DocumentNode]
+}
+
+/** From a remote's snapshot if there is one, else from the remote itself. */
+export async function readRemoteSchema(
   source: RemoteSource,
   project: Project,
   warn: (message: string) => void,
   env: Environment = process.env,
-): Promise<string> {
+): Promise<RemoteSchema> {
   const snapshot = source.sdl && isFile(source.sdl) ? source.sdl : undefined
   if (snapshot && !['1', 'true'].includes(env.NUXT_GRAPHQL_REFRESH ?? '')) return readSnapshot(snapshot, project)
 
-  // Outside the build folder, which Nuxt empties.
-  const lastSeen = join(project.rootDir, 'node_modules/.cache/nuxt-graphql-stitch', `${source.name}.graphql`)
+  const lastSeen = cacheFile(project, `${source.name}.graphql`)
   let introspection: IntrospectionQuery
   try {
     introspection = await introspect(withEnvironment(source, env))
@@ -38,7 +43,7 @@ export async function loadRemoteSchema(
   const sdl = toSDL(introspection, `Remote "${source.name}"`)
   if (source.sdl) await writeIfChanged(source.sdl, `${source.sdl.endsWith('.json') ? JSON.stringify(introspection, null, 2) : sdl}\n`)
   else await writeIfChanged(lastSeen, sdl).catch(() => {}) // Only a fallback: a read-only folder is no reason to fail.
-  return sdl
+  return { text: sdl, toSDL: () => [sdl] }
 }
 
 /** The build honours the variables that Nitro applies to the runtime config at start-up. */
@@ -62,16 +67,19 @@ function withEnvironment(source: RemoteSource, env: Environment): RemoteSource {
   return { ...source, url, headers: Object.fromEntries(headers) }
 }
 
-async function readSnapshot(file: string, project: Project): Promise<string> {
+async function readSnapshot(file: string, project: Project): Promise<RemoteSchema> {
   const label = project.label(file)
   const text = await readText(file, label)
+  return { text, toSDL: () => parseSnapshot(text, label) }
+}
+
+function parseSnapshot(text: string, label: string): ReturnType<RemoteSchema['toSDL']> {
   try {
     if (text.trimStart().startsWith('{')) {
       const json = JSON.parse(text) as IntrospectionQuery & { data?: IntrospectionQuery }
-      return toSDL(json.data ?? json, label)
+      return [toSDL(json.data ?? json, label)]
     }
-    buildSchema(new Source(text, label), { assumeValid: true })
-    return text.trimEnd()
+    return [text.trimEnd(), parse(new Source(text, label), { noLocation: true })]
   }
   catch (cause) {
     if (cause instanceof SetupError) throw cause

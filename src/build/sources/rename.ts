@@ -1,5 +1,5 @@
-import type { ASTNode, GraphQLSchema, NameNode } from 'graphql'
-import { isIntrospectionType, isScalarType, Kind, OperationTypeNode, parse, print, visit } from 'graphql'
+import type { ASTNode, DocumentNode, GraphQLSchema, NameNode } from 'graphql'
+import { isIntrospectionType, isScalarType, Kind, OperationTypeNode, visit } from 'graphql'
 import type { Renames } from '../../runtime/server/engine/definition'
 
 export const ROOT_NAMES = { [OperationTypeNode.QUERY]: 'Query', [OperationTypeNode.MUTATION]: 'Mutation', [OperationTypeNode.SUBSCRIPTION]: 'Subscription' }
@@ -8,7 +8,7 @@ export const ROOT_NAMES = { [OperationTypeNode.QUERY]: 'Query', [OperationTypeNo
  * A source's SDL in the gateway's names: the usual ones for root types, and `prefix` before the other types
  * and the root fields. Scalars keep theirs, so that one mapping serves all sources. Nothing if no name changes.
  */
-export function renameSource(sdl: string, schema: GraphQLSchema, prefix?: string): { sdl: string, renames: Renames } | undefined {
+export function renameSource(sdl: DocumentNode, schema: GraphQLSchema, prefix?: string): { document: DocumentNode, renames: Renames } | undefined {
   const roots = new Map(Object.entries(ROOT_NAMES).flatMap(([operation, name]) => {
     const root = schema.getRootType(operation as OperationTypeNode)
     return root ? [[root.name, name] as const] : []
@@ -22,7 +22,7 @@ export function renameSource(sdl: string, schema: GraphQLSchema, prefix?: string
   const renames: Renames = { types: Object.fromEntries([...names].map(([own, shown]) => [shown, own])), fields: {} }
   const named = <Node extends { name: NameNode }>(node: Node, value: string = names.get(node.name.value) ?? node.name.value): Node => ({ ...node, name: { ...node.name, value } })
 
-  const document = visit(parse(sdl, { noLocation: true }), {
+  const document = visit(sdl, {
     leave(node: ASTNode) {
       if (node.kind !== Kind.NAMED_TYPE && !/Type(?:Definition|Extension)$/.test(node.kind)) return
       if (!('name' in node)) return
@@ -37,7 +37,7 @@ export function renameSource(sdl: string, schema: GraphQLSchema, prefix?: string
       return named({ ...node, fields, interfaces: [] })
     },
   })
-  return { sdl: print(document), renames }
+  return { document, renames }
 }
 
 function prefixField(name: string, prefix: string): string {

@@ -1,0 +1,32 @@
+// The one schema, data and set of operations that every contender serves.
+const users = Array.from({ length: 100 }, (_, id) => ({ id: String(id), name: `User ${id}`, avatar: `/avatars/${id}.png` }))
+const posts = Array.from({ length: 1300 }, (_, id) => ({ id: String(id), title: `Post number ${id}`, body: 'Lorem ipsum dolor sit amet. '.repeat(3), likes: id % 50, authorId: id % 100 }))
+const comments = posts.map((_, post) => Array.from({ length: 5 }, (_, index) => ({ id: `${post}.${index}`, text: `Comment ${index} on ${post}`, authorId: (post + index * 7) % 100 })))
+
+/** With `Remote`, the same types and fields under other names. */
+export function feedSchema(tag = '') {
+  const root = name => tag ? `${name}${tag}` : name
+  const author = ({ authorId }) => users[authorId]
+  return {
+    typeDefs: `
+      type ${tag}User { id: ID! name: String! avatar: String }
+      type ${tag}Comment { id: ID! text: String! author: ${tag}User! }
+      type ${tag}Post { id: ID! title: String! body: String! likes: Int! author: ${tag}User! comments: [${tag}Comment!]! }
+      type Query { ${root('hello')}(n: Int!): String! ${root('feed')}(from: Int!, first: Int! = 20): [${tag}Post!]! }`,
+    resolvers: {
+      Query: { [root('hello')]: (_, { n }) => `Hello, ${n}!`, [root('feed')]: async (_, { from, first }) => posts.slice(from, from + first) },
+      [`${tag}Post`]: { author, comments: ({ id }) => comments[id] },
+      [`${tag}Comment`]: { author },
+    },
+  }
+}
+
+export const POST = '{ id title body likes author { id name avatar } comments { id text author { id name } } }'
+
+export const OPERATIONS = {
+  Hello: 'query Hello($n: Int!) { hello(n: $n) }',
+  Feed: `query Feed($n: Int!) { feed(from: $n) ${POST} }`,
+  LongFeed: `query LongFeed($n: Int!) { feed(from: $n, first: 200) ${POST} }`,
+  RemoteFeed: `query RemoteFeed($n: Int!) { feedRemote(from: $n) ${POST} }`,
+  Mixed: `query Mixed($n: Int!) { feed(from: $n) ${POST} feedRemote(from: $n) ${POST} }`,
+}

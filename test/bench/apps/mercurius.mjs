@@ -1,0 +1,8 @@
+import process from 'node:process'
+import Fastify from 'fastify'
+import mercurius from 'mercurius'
+import { feedSchema } from './feed.mjs'
+
+const { typeDefs, resolvers } = feedSchema()
+await Fastify().register(mercurius, { schema: typeDefs, resolvers, jit: 1 }).listen({ port: Number(process.env.PORT), host: '127.0.0.1' })
+console.log('Listening')

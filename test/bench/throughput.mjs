@@ -1,0 +1,72 @@
+import assert from 'node:assert/strict'
+import { OPERATIONS } from './apps/feed.mjs'
+import { ask, judge, load, median } from './harness.mjs'
+
+const [WARM_UP, ROUND, ROUNDS] = [4, 3, 3]
+
+const VARIABLES = '%7B%22n%22%3A@@%7D'
+const named = name => ['ours', { path: `/api/graphql/op/${name}?variables=${VARIABLES}` }]
+const document = (server, path, name) => [server, { path, body: `{"query":${JSON.stringify(OPERATIONS[name])},"variables":{"n":@@}}` }]
+
+const WORKLOADS = {
+  'Hello': { ours: named('Hello'), constant: ['ours', { path: '/api/constant' }], mercurius: document('mercurius', '/graphql', 'Hello') },
+  'Feed': {
+    'ours': named('Feed'),
+    'ours, ad hoc': document('ours', '/api/graphql', 'Feed'),
+    'mercurius': document('mercurius', '/graphql', 'Feed'),
+    'yoga': document('baseline', '/api/yoga', 'Feed'),
+    'baseline': document('baseline', '/api/graphql', 'Feed'),
+  },
+  'Long feed': { ours: named('LongFeed') },
+  'Remote feed': {
+    ours: named('RemoteFeed'),
+    middleware: ['middleware', { path: `/api/graphql_middleware/query/RemoteFeed?__variables=${VARIABLES}` }],
+    baseline: document('baseline', '/api/graphql', 'RemoteFeed'),
+  },
+  'Local and remote': { ours: named('Mixed'), baseline: document('baseline', '/api/graphql', 'Mixed') },
+  'SSR page': { ours: ['ours', { path: '/?n=@@' }], middleware: ['middleware', { path: '/?n=@@' }] },
+}
+
+const TARGETS = [
+  ['Feed', 'ours', 'mercurius', 0.9],
+  ['Feed', 'ours', 'baseline', 8],
+  ['Feed', 'ours, ad hoc', 'baseline', 4],
+  ['Hello', 'ours', 'constant', 0.75],
+  ['Remote feed', 'ours', 'middleware', 1.4],
+  ['Remote feed', 'ours', 'baseline', 4.5],
+  ['Local and remote', 'ours', 'baseline', 3],
+  ['SSR page', 'ours', 'middleware', 1.2],
+]
+
+const answerOf = text => text.startsWith('<') ? /<ul>.*<\/ul>/.exec(text)[0] : JSON.stringify(JSON.parse(text).data)
+
+export async function throughput(server, wanted) {
+  const rows = []
+  for (const [workload, contenders] of Object.entries(WORKLOADS).filter(([name]) => wanted(name))) {
+    const entries = []
+    for (const [contender, [name, request]] of Object.entries(contenders)) entries.push({ workload, contender, request, server: await server(name), runs: [] })
+
+    const answers = await Promise.all(entries.map(({ server, request }) => ask(server.url, request, 7).then(answerOf)))
+    assert(answers[0].length > 15 && answers.every(answer => answer === answers[0]), `The contenders disagree on ${workload}.`)
+
+    for (const { server, request } of entries) await load(server.url, request, WARM_UP)
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const { server, request, runs } of entries) runs.push({ ...await load(server.url, request, ROUND), memory: server.memory() })
+    }
+    rows.push(...entries.map(({ contender, runs }) => {
+      const [rate, p99, memory] = ['rate', 'p99', 'memory'].map(key => median(runs.map(run => run[key])))
+      return { workload, contender, 'req/s': Math.round(rate), 'p99 ms': Number(p99.toFixed(1)), 'RSS MB': Math.round(memory) }
+    }))
+  }
+  if (rows.length) console.table(rows)
+
+  const find = (workload, contender) => rows.find(row => row.workload === workload && row.contender === contender)
+  for (const [workload, ours, other, limit] of TARGETS) {
+    if (find(workload, ours)) judge(`${workload}: ${ours} / ${other}`, find(workload, ours)['req/s'] / find(workload, other)['req/s'], 'at least', limit)
+  }
+  const [short, long] = [find('Feed', 'ours'), find('Long feed', 'ours')]
+  if (short && long) {
+    judge('Ten times the result: time', short['req/s'] / long['req/s'], 'at most', 12)
+    judge('Ten times the result: memory', long['RSS MB'] / short['RSS MB'], 'at most', 12)
+  }
+}
