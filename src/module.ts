@@ -2,6 +2,8 @@ import { createResolver, defineNuxtModule } from '@nuxt/kit'
 import { watchProject } from './build/dev/watch'
 import { addAliases } from './build/nuxt/aliases'
 import { addAppRuntime } from './build/nuxt/app'
+import type { ModuleHooks } from './build/nuxt/extension'
+import { collectExtension } from './build/nuxt/extension'
 import { addGeneratedModules } from './build/nuxt/generation'
 import { describeHost } from './build/nuxt/host'
 import { addPins } from './build/nuxt/pins'
@@ -10,18 +12,23 @@ import { resolveProject } from './build/project'
 import type { ModuleOptions } from './options'
 import { parseOptions } from './options'
 
-export type { ModuleOptions }
+export type { ModuleHooks, ModuleOptions }
 
 export default defineNuxtModule<ModuleOptions>({
   meta: { name: 'nuxt-graphql-stitch', configKey: 'graphql', compatibility: { nuxt: '>=4.0.0' } },
   setup(input, nuxt) {
+    const options = parseOptions(input)
     const runtimeDir = createResolver(import.meta.url).resolve('./runtime')
-    const project = resolveProject(parseOptions(input), describeHost(nuxt, runtimeDir))
-    const generation = addGeneratedModules(project, nuxt)
-    addAliases(project, nuxt)
-    addServerRuntime(project, nuxt)
-    addAppRuntime(project, nuxt)
-    if (project.dev) watchProject(project, generation, nuxt)
-    else addPins(project, generation)
+
+    // Other modules may add sources, whether they come before or after this one.
+    nuxt.hook('modules:done', async () => {
+      const project = resolveProject(options, describeHost(nuxt, runtimeDir), await collectExtension(nuxt))
+      const generation = addGeneratedModules(project, nuxt)
+      addAliases(project, nuxt)
+      addServerRuntime(project, nuxt)
+      addAppRuntime(project, nuxt)
+      if (project.dev) watchProject(project, generation, nuxt)
+      else addPins(project, generation)
+    })
   },
 })

@@ -45,6 +45,10 @@ const remoteSource = z.strictObject({
   ]).prefault({}),
   /** `'Shop'` turns the type `Product` into `ShopProduct` and the root field `products` into `shopProducts`. */
   prefix: z.string().regex(/^[a-z]\w*$/i, 'Expected a letter, then letters, digits or underscores').optional(),
+  /** How the remote serves subscriptions. `'ws'` needs `graphql-ws` and `ws`. */
+  subscriptions: z.enum(['sse', 'ws']).default('sse'),
+  /** With false, the remote is not in the public schema, and is reachable only at `context.schemas`. */
+  mount: z.boolean().default(true),
 })
 
 const sourceName = z.string().regex(/^[a-z][\w-]*$/i, 'Expected a letter, then letters, digits, hyphens or underscores')
@@ -69,6 +73,8 @@ const codegen = z.strictObject({
   saveSchema: z.union([path, z.literal(false)]).default('server/graphql/schema.graphql'),
   /** TypeScript types of custom scalars. An unmapped scalar is `unknown`. */
   scalars: z.record(graphqlName, scalar).default({}),
+  /** The TypeScript type that resolvers use for an object type, such as `'~~/server/db#ReviewRow'`. */
+  mappers: z.record(graphqlName, typeText).default({}),
   /** Whether `#graphql/zod` is generated. */
   zod: z.boolean().default(true),
   /** Validation rules of graphql-js to skip, such as `OverlappingFieldsCanBeMerged`. */
@@ -85,6 +91,10 @@ const client = z.strictObject({
     enabled: z.boolean().default(false),
     ttl: z.number().min(0).default(60_000),
     storage: z.enum(['memory', 'localStorage']).default('memory'),
+  }).prefault({}),
+  subscriptions: z.strictObject({
+    /** Whether all subscriptions of a page share one connection. Needs sticky sessions. */
+    singleConnection: z.boolean().default(false),
   }).prefault({}),
 })
 
@@ -113,6 +123,8 @@ const server = z.strictObject({
   cors: z.union([z.boolean(), cors]).default(false),
   /** Whether local queries that repeat are compiled with graphql-jit. */
   jit: z.boolean().default(true),
+  /** Whether a production build obeys NUXT_GRAPHQL_MOCK. Development always does. */
+  allowMock: z.boolean().default(false),
   limits: z.strictObject({
     bodyBytes: count.default(2 * MB),
     uploadBytes: count.default(50 * MB),
@@ -120,6 +132,10 @@ const server = z.strictObject({
     depth: count.max(500).default(20),
     aliases: z.int().min(0).default(100),
     batch: z.int().min(0).default(10),
+    /** Open subscriptions on one instance. */
+    streams: count.default(10_000),
+    /** What a stream holds for a reader that has fallen behind. */
+    streamBufferBytes: count.default(MB),
   }).prefault({}),
 })
 
@@ -133,6 +149,10 @@ const options = z.strictObject({
   context: path.optional(),
   /** The sources to stitch. Default: `server/graphql/schema.ts`, if present. */
   schemas: z.record(sourceName, z.discriminatedUnion('type', [localSource, remoteSource])).optional(),
+  modules: z.strictObject({
+    /** The schema modules of this deployment. Their dependencies come with them. Default: all. */
+    only: z.array(z.string()).optional(),
+  }).prefault({}),
   codegen: codegen.prefault({}),
   client: client.prefault({}),
   server: server.prefault({}),

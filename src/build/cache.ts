@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto'
-import { readFile } from 'node:fs/promises'
+import { mkdir, readFile, writeFile } from 'node:fs/promises'
+import { deserialize, serialize } from 'node:v8'
 import { version } from 'graphql'
 import { dirname, join } from 'pathe'
 import { glob } from 'tinyglobby'
-import { writeIfChanged } from './files'
 import type { Project } from './project'
 
 /** Outside the build folder, which Nuxt empties. */
@@ -17,16 +17,18 @@ export interface Slot<Value> {
 }
 
 /** The last build's output, if it came from the same inputs, options and generator. A cache that fails is only slow. */
-export async function openCache<Value>(project: Project, inputs: unknown): Promise<Slot<Value>> {
-  const hash = createHash('sha256').update(JSON.stringify([version, project, inputs]))
+export async function openCache<Value>(project: Project, texts: string[]): Promise<Slot<Value>> {
+  const hash = createHash('sha256').update(JSON.stringify([version, project]))
+  for (const text of texts) hash.update(`${text.length} `).update(text)
   const generator = await glob(['module.*', 'options.*', 'build/**'], { cwd: dirname(project.runtimeDir), absolute: true })
-  for (const file of generator.sort()) hash.update(await readFile(file))
+  for (const bytes of await Promise.all(generator.sort().map(file => readFile(file)))) hash.update(bytes)
   const key = hash.digest('hex')
 
-  const file = cacheFile(project, 'build.json')
-  const stored = await readFile(file, 'utf8').then(text => JSON.parse(text) as { key: string, value: Value }).catch(() => undefined)
+  const file = cacheFile(project, 'build.bin')
+  // V8's own format, since parsing megabytes of SDL as JSON strings would be most of the work.
+  const stored = await readFile(file).then(bytes => deserialize(bytes) as { key: string, value: Value }).catch(() => undefined)
   return {
     found: stored?.key === key ? stored.value : undefined,
-    keep: value => writeIfChanged(file, JSON.stringify({ key, value })).catch(() => {}),
+    keep: value => mkdir(dirname(file), { recursive: true }).then(() => writeFile(file, serialize({ key, value }))).catch(() => {}),
   }
 }

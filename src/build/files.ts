@@ -2,9 +2,12 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises'
 import { dirname } from 'pathe'
 import { SetupError } from './problems'
 
-/** Reads a file as an editor may have saved it: UTF-8 or UTF-16, with or without a BOM, with any line ending. */
 export async function readText(file: string, label: string = file): Promise<string> {
-  const bytes = await readFile(file)
+  return decodeText(await readFile(file), label)
+}
+
+/** Reads text as an editor may have saved it: UTF-8 or UTF-16, with or without a BOM, with any line ending. */
+export function decodeText(bytes: Uint8Array, label: string): string {
   const encoding = detectEncoding(bytes)
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n')
@@ -26,7 +29,9 @@ function detectEncoding([first, second]: Uint8Array): string {
 
 /** Leaves an unchanged file alone, so that watchers and git see nothing. */
 export async function writeIfChanged(file: string, content: string): Promise<void> {
-  if (await readText(file).catch(() => undefined) === content) return
+  const current = await readFile(file).catch(() => undefined)
+  // Git may have changed the line endings.
+  if (current && (current.equals(Buffer.from(content)) || await readText(file).catch(() => undefined) === content)) return
   await mkdir(dirname(file), { recursive: true })
   await writeFile(file, content)
 }

@@ -1,7 +1,11 @@
 import { existsSync, statSync } from 'node:fs'
+import process from 'node:process'
 import { join, relative, resolve } from 'pathe'
 import { resolveAlias } from 'pathe/utils'
 import type { Options, RemoteOptions } from '../options'
+import { parseOptions } from '../options'
+import type { GraphQLExtension } from './nuxt/extension'
+import { isInstalled } from './packages'
 import { SetupError } from './problems'
 
 export interface Layer {
@@ -40,6 +44,10 @@ export interface Project extends Host {
   contextFile?: string
   configFile?: string
   savedSchemaFile?: string
+  extension: GraphQLExtension
+  /** Whether NUXT_GRAPHQL_MOCK is on for this run of Nuxt, and whether the server will obey it. */
+  isMocked: boolean
+  isMockable: boolean
   /** A path as messages show it. */
   label: (file: string) => string
 }
@@ -51,7 +59,7 @@ export function conventionalFiles({ layers }: Host, names: string[] = ['schema',
   return layers.flatMap(layer => names.flatMap(name => SCRIPT_SUFFIXES.map(suffix => join(layer.server, 'graphql', name) + suffix)))
 }
 
-export function resolveProject(options: Options, host: Host): Project {
+export function resolveProject(options: Options, host: Host, extension: GraphQLExtension = { sources: {}, modules: [], documents: [] }): Project {
   const rootDir = host.layers[0].root
   const problems: string[] = []
 
@@ -63,7 +71,7 @@ export function resolveProject(options: Options, host: Host): Project {
     return found ?? path
   }
 
-  const sources = Object.entries(options.schemas ?? {}).map(([name, source]): Source => source.type === 'local'
+  const sources = Object.entries({ ...parseOptions({ schemas: extension.sources }).schemas, ...options.schemas }).map(([name, source]): Source => source.type === 'local'
     ? { name, type: 'local', path: script(source.path, `schemas.${name}.path`, 'an export named `schema`') }
     : {
         ...source,
@@ -72,7 +80,7 @@ export function resolveProject(options: Options, host: Host): Project {
         sdl: source.sdl && (inLayers(source.sdl).find(isFile) ?? inLayers(source.sdl)[0]),
       })
   const conventionalSchema = !options.schemas && byConvention('schema')
-  if (conventionalSchema) sources.push({ type: 'local', name: 'local', path: conventionalSchema })
+  if (conventionalSchema) sources.unshift({ type: 'local', name: 'local', path: conventionalSchema })
 
   const contextFile = options.context ? script(options.context, 'context', 'an export named `createContext`') : byConvention('context')
 
@@ -82,6 +90,13 @@ export function resolveProject(options: Options, host: Host): Project {
       problems.push(`graphql.schemas.${source.name}.sdl  The stitched schema would overwrite this snapshot. Move it, or change \`graphql.codegen.saveSchema\`.`)
     }
   }
+
+  const isMocked = ['1', 'true'].includes(process.env.NUXT_GRAPHQL_MOCK ?? '') && (host.dev || options.server.allowMock)
+  const isMockable = isMocked || (!host.dev && options.server.allowMock)
+  const need = (what: string, ...packages: string[]): unknown => packages.every(name => isInstalled(name, host))
+    || problems.push(`${what}  This needs ${packages.join(' and ')}. Run \`npm install ${packages.join(' ').replace('/mock', '/mock@9')}\`.`)
+  if (isMockable) need('NUXT_GRAPHQL_MOCK', '@graphql-tools/mock')
+  for (const source of sources) if (source.type === 'remote' && source.subscriptions === 'ws') need(`graphql.schemas.${source.name}.subscriptions`, 'graphql-ws', 'ws')
 
   if (problems.length) throw new SetupError(problems)
   return {
@@ -93,6 +108,9 @@ export function resolveProject(options: Options, host: Host): Project {
     contextFile,
     configFile: byConvention('config'),
     savedSchemaFile,
+    extension,
+    isMocked,
+    isMockable,
     label: file => relative(rootDir, file),
   }
 }

@@ -2,14 +2,15 @@ import assert from 'node:assert/strict'
 import { OPERATIONS } from './apps/feed.mjs'
 import { ask, judge, load, median } from './harness.mjs'
 
-const [WARM_UP, ROUND, ROUNDS] = [4, 3, 3]
+// In seconds. On one core, V8 needs this long to finish optimizing under load.
+const [WARM_UP, ROUND, ROUNDS] = [10, 3, 3]
 
 const VARIABLES = '%7B%22n%22%3A@@%7D'
 const named = name => ['ours', { path: `/api/graphql/op/${name}?variables=${VARIABLES}` }]
 const document = (server, path, name) => [server, { path, body: `{"query":${JSON.stringify(OPERATIONS[name])},"variables":{"n":@@}}` }]
 
 const WORKLOADS = {
-  'Hello': { ours: named('Hello'), constant: ['ours', { path: '/api/constant' }], mercurius: document('mercurius', '/graphql', 'Hello') },
+  'Hello': { ours: named('Hello'), constant: ['baseline', { path: '/api/constant' }], mercurius: document('mercurius', '/graphql', 'Hello') },
   'Feed': {
     'ours': named('Feed'),
     'ours, ad hoc': document('ours', '/api/graphql', 'Feed'),

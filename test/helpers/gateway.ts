@@ -1,44 +1,61 @@
 import { printSchemaWithDirectives } from '@graphql-tools/utils'
+import { buildSchema } from 'graphql'
 import { createApp, createRouter, defineEventHandler, readBody, toNodeListener } from 'h3'
+import { createStorage } from 'unstorage'
+import { onTestFinished } from 'vitest'
 import { buildRegistry } from '../../src/build/documents/registry'
 import { combineSources } from '../../src/build/sources/combine'
 import { describeSource } from '../../src/build/sources/load'
 import { operationTable, serverOptions } from '../../src/build/templates/server'
 import { parseOptions } from '../../src/options'
+import { describeComposition } from '../../src/runtime/isolate/composition'
+import { boundedMemory } from '../../src/runtime/server/cache/store'
 import { needsStitching } from '../../src/runtime/server/engine/definition'
 import { createEngine } from '../../src/runtime/server/engine/engine'
+import { compose } from '../../src/runtime/server/modules/compose'
+import { orderModules } from '../../src/runtime/server/modules/load'
+import { mockSource } from '../../src/runtime/server/modules/mock'
 import { answerAnyClient } from '../../src/runtime/server/routes/adhoc'
 import { recordBody } from '../../src/runtime/server/routes/body'
 import { defineDoor } from '../../src/runtime/server/routes/door'
 import { callInProcess } from '../../src/runtime/server/routes/in-process'
 import { answerByName } from '../../src/runtime/server/routes/named'
 import { answerWithSDL } from '../../src/runtime/server/routes/sdl'
-import { serve } from './servers'
+import { answerOnOneConnection } from '../../src/runtime/server/routes/stream'
+import { readEvents, serve } from './servers'
 
 /**
  * The engine that the build would describe, without Nuxt. A source is a `GraphQLSchema`,
  * or a remote's options with its `schema` beside them.
  */
-export function makeEngine({ sources, documents = '', privateDocuments = '', server = {}, config = {}, createContext = event => ({ event }), ignoreRules = [], dev = false }) {
+export async function makeEngine({ sources, documents = '', privateDocuments = '', server = {}, config = {}, createContext = event => ({ event }), ignoreRules = [], dev = false, modules, storage, isMocked }) {
   const entries = Object.entries(sources).map(([name, source]) => {
     if (source.getTypeMap) return { name, type: 'local', schema: source }
-    const { schema, middleware = {}, requests, intercept, server, close, ...given } = source
-    return { name, ...parseOptions({ schemas: { [name]: { type: 'remote', ...given } } }).schemas[name], schema, middleware }
+    const { schema, middleware = {}, streamTransport, requests, intercept, server, close, ...given } = source
+    return { name, ...parseOptions({ schemas: { [name]: { type: 'remote', ...given } } }).schemas[name], schema, middleware, streamTransport }
   })
   const options = parseOptions({ server })
   const loaded = entries.map(source => describeSource(source, printSchemaWithDirectives(source.schema), needsStitching(entries), () => {}))
   const files = [documents, privateDocuments].map((text, index) => ({ path: `${index}.gql`, label: `${index}.gql`, text, layer: 0, server: !!index, imported: false }))
-  const registry = buildRegistry(files, combineSources(loaded), ignoreRules)
+  const definition = { options: serverOptions({ options, dev }), sources: loaded.map(({ source, sdl, renames }) => ({ ...source, sdl, renames })), createContext, config }
+
+  // A module is what its `index.ts` would export.
+  const available = new Map(Object.entries(modules ?? {}).map(([name, module]) => [name, async () => ({ name, label: name, index: { default: module }, sdl: [], resolvers: [] })]))
+  const app = await describeComposition({ ...definition, operations: { operations: [], fragments: [] } }, available)
+  if (app.problems) throw new Error(app.problems.join('\n'))
+  const ordered = await orderModules(available)
+  const registry = buildRegistry(files, app.composed ? buildSchema(app.composed.sdl) : await combineSources(loaded), ignoreRules)
   if (registry.problems.length) throw new Error(registry.problems.join('\n'))
 
-  return createEngine({
-    options: serverOptions({ options, dev }),
-    sources: loaded.map(({ source, sdl, renames }) => ({ ...source, sdl, renames })),
+  const engine = createEngine({
+    ...definition,
+    compose: app.composed && ((...args) => compose(ordered, ...args)),
+    mock: () => mockSource(app.composed.sdl, ordered),
     operations: operationTable(registry),
     loadCompiler: options.server.jit ? () => import('../../src/runtime/server/local/compile') : undefined,
-    createContext,
-    config,
-  }, Object.fromEntries(entries.map(source => [source.name, source])))
+  }, { isMocked, addresses: Object.fromEntries(entries.map(source => [source.name, source])), storage: () => storage ?? createStorage({ driver: boundedMemory() }) })
+  onTestFinished(() => engine.channels().shutDown())
+  return engine
 }
 
 export function gatewayListener(engine, middleware = []) {
@@ -46,6 +63,7 @@ export function gatewayListener(engine, middleware = []) {
   const router = createRouter()
     .use('/api/graphql', door(['GET', 'POST'], answerAnyClient))
     .use('/api/graphql/op/:name', door(['GET', 'POST'], answerByName))
+    .use('/api/graphql/stream', door(['PUT', 'GET', 'POST', 'DELETE'], answerOnOneConnection))
     .use('/api/graphql/schema', door(['GET'], answerWithSDL))
     .post('/in-process', defineEventHandler(async (event) => {
       const { name, variables = {} } = await readBody(event)
@@ -58,7 +76,7 @@ export function gatewayListener(engine, middleware = []) {
 }
 
 export async function startGateway(settings) {
-  const engine = makeEngine(settings)
+  const engine = await makeEngine(settings)
   const { url: origin, server } = await serve(gatewayListener(engine, settings.middleware))
   const url = `${origin}/api/graphql`
 
@@ -80,6 +98,15 @@ export async function startGateway(settings) {
     endpoint: (name, variables, headers) => post(url, { query: `${engine.operations.byName(name).text} # ad hoc`, variables }, headers),
   }
   return { engine, server, url, origin, send, post, doors, ...doors, ask: (query, variables, headers) => post(url, { query, variables }, headers) }
+}
+
+/** The results of a subscription, one for each `next()`. */
+export async function subscribeTo({ url }, name, variables = {}, headers = {}) {
+  const controller = new AbortController()
+  onTestFinished(() => controller.abort())
+  const response = await fetch(`${url}/op/${name}?variables=${encodeURIComponent(JSON.stringify(variables))}`, { headers: { accept: 'text/event-stream', ...headers }, signal: controller.signal })
+  const events = readEvents(response)
+  return { response, close: () => controller.abort(), next: async () => events.next().then(({ value }) => value?.data ?? value?.event) }
 }
 
 export const DOORS = ['named', 'inProcess', 'endpoint']

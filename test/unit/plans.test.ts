@@ -76,8 +76,8 @@ describe('planning', () => {
     expect(far.requests.length).toBeLessThan(3)
   })
 
-  it('keeps a bounded number of ad-hoc documents', () => {
-    const { admit } = createAdHocDocuments(makeEngine({ sources: { local: createSchema({ typeDefs: 'type Query { a: Int }' }) } }))
+  it('keeps a bounded number of ad-hoc documents', async () => {
+    const { admit } = createAdHocDocuments(await makeEngine({ sources: { local: createSchema({ typeDefs: 'type Query { a: Int }' }) } }))
     const first = admit('{ a }')
     expect(admit('{ a }')).toBe(first)
     for (let index = 0; index < 3000; index++) admit(`query Q${index} { a }`)

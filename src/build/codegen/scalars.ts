@@ -21,12 +21,14 @@ const SERIALIZED = `type $Json<T> = T extends string | number | boolean | null |
   : T extends bigint ? string | number
   : T extends object ? { [K in keyof T]: $Json<T[K]> } : T`
 
+/** `module#Name` is GraphQL Codegen's notation for an imported type. */
+export function expandType(type: string, rootDir: string): string {
+  const [, from, name] = /^([^\s"'`]+)#([\w$.]+)$/.exec(type) ?? []
+  return from ? `import(${JSON.stringify(from.startsWith('.') ? resolve(rootDir, from) : from)}).${name}` : type
+}
+
 export function resolveScalars(options: ScalarOptions, rootDir: string): Scalars {
-  // `module#Name` is GraphQL Codegen's notation for an imported type.
-  const expand = (type: string): string => {
-    const [, from, name] = /^([^\s"'`]+)#([\w$.]+)$/.exec(type) ?? []
-    return from ? `import(${JSON.stringify(from.startsWith('.') ? resolve(rootDir, from) : from)}).${name}` : type
-  }
+  const expand = (type: string): string => expandType(type, rootDir)
   return new Map(Object.entries(options).map(([name, mapping]) => {
     const { input, output, server }: ScalarTypes = typeof mapping === 'string' ? { input: mapping, output: mapping } : mapping
     return [name, { input: expand(input), output: expand(output), server: server && expand(server) }]

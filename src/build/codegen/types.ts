@@ -1,9 +1,10 @@
 import type { DefinitionNode, GraphQLSchema } from 'graphql'
 import { Kind, visit } from 'graphql'
 import type { Registry } from '../documents/registry'
+import type { Project } from '../project'
 import { freeStem, typeNames } from './names'
 import type { Scalars } from './scalars'
-import { declareScalars } from './scalars'
+import { declareScalars, expandType } from './scalars'
 
 // The plugins are called directly: Codegen's core would print, rebuild and validate the schema for each of them.
 const COMMON = { namingConvention: 'keep', defaultScalarType: 'unknown', useTypeImports: true }
@@ -30,11 +31,24 @@ export async function generateOperationTypes(schema: GraphQLSchema, registry: Re
   return assemble(declarations, [output])
 }
 
-/** `#graphql/resolvers`: the types of the local sources, and `Resolvers`. */
-export async function generateResolverTypes(schema: GraphQLSchema, scalars: Scalars): Promise<string> {
+// A module's resolver returns part of an object, and other resolvers, or a remote, supply the rest.
+const PART = `type $Part<T> = T extends readonly (infer I)[] ? readonly ($Part<I> | Promise<$Part<I>>)[] : T extends Date | Blob ? T : T extends object ? { [K in keyof T]?: $Part<T[K]> } : T`
+
+/** `#graphql/resolvers`: the types that the app can have resolvers for, and `Resolvers`. */
+export async function generateResolverTypes(schema: GraphQLSchema, scalars: Scalars, { options, rootDir }: Project, hasModules: boolean): Promise<string> {
   const [types, resolvers] = await Promise.all([import('@graphql-codegen/typescript'), import('@graphql-codegen/typescript-resolvers')])
   const { declarations, config } = declareScalars(scalars, 'server')
-  const settings = { ...COMMON, scalars: config, enumsAsTypes: true, useIndexSignature: true, contextType: '$Context' }
+  const mappers = Object.entries(options.codegen.mappers)
+  const settings = {
+    ...COMMON,
+    scalars: config,
+    enumsAsTypes: true,
+    useIndexSignature: !hasModules,
+    contextType: '$Context',
+    mappers: Object.fromEntries(mappers.map(([name]) => [name, `${name}$model`])),
+    ...hasModules && { noSchemaStitching: false, resolverTypeWrapperSignature: 'Promise<$Part<T>> | $Part<T>' },
+  }
+  declarations.push(PART, ...mappers.map(([name, type]) => `type ${name}$model = ${expandType(type, rootDir)}`))
 
   return assemble([`import type { GraphQLContext as $Context } from './context'`, ...declarations], [
     await types.plugin(schema, [], settings),

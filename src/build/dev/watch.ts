@@ -54,5 +54,5 @@ export function watchProject(project: Project, generation: Generation, nuxt: Nux
 /** Which files the server imports is settled when the module is set up. */
 function conventionsMoved(project: Project): boolean {
   const found = ({ sources, contextFile, configFile }: Project): string => JSON.stringify([sources, contextFile, configFile])
-  return found(resolveProject(project.options, project)) !== found(project)
+  return found(resolveProject(project.options, project, project.extension)) !== found(project)
 }

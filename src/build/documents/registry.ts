@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto'
-import { getRootTypes } from '@graphql-tools/utils'
 import type { ExecutableDefinitionNode, FragmentDefinitionNode, GraphQLSchema, OperationDefinitionNode } from 'graphql'
-import { getNamedType, isAbstractType, isObjectType, print, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
+import { print, visit } from 'graphql'
+import { selectedTypes } from '../../runtime/server/plans/selected-types'
 import type { OperationType } from '../../runtime/shared/wire'
 import { collectDefinitions } from './definitions'
 import type { DocumentFile } from './scan'
+import type { Verdict } from './validate'
 import { validateDefinitions } from './validate'
 
 export interface Fragment {
@@ -16,6 +17,8 @@ export interface Operation {
   name: string
   type: OperationType
   private: boolean
+  /** As messages show it. */
+  file: string
   node: OperationDefinitionNode
   /** The operation alone, without its fragments. */
   text: string
@@ -38,10 +41,10 @@ interface Facts {
   types: Set<string>
 }
 
-export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, ignoreRules: string[]): Registry & { problems: string[] } {
+export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, ignoreRules: string[]): Registry & Pick<Verdict, 'problems' | 'deprecations'> {
   const { operations, fragments, problems } = collectDefinitions(files)
   const nodes = [...operations.values(), ...fragments.values()].map(({ node }) => node)
-  const { broken, problems: violations } = validateDefinitions(schema, nodes, ignoreRules)
+  const { broken, deprecations, problems: violations } = validateDefinitions(schema, nodes, ignoreRules)
   const facts = new Map(nodes.map(node => [node, factsOf(node, schema)]))
   const entries = new Map([...fragments].map(([name, { node }]) => [name, { node, text: facts.get(node)!.text }]))
 
@@ -65,6 +68,7 @@ export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, igno
       name,
       type: node.operation,
       private: file.server,
+      file: file.label,
       node,
       text: facts.get(node)!.text,
       fragments: used,
@@ -75,24 +79,14 @@ export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, igno
 
   return {
     operations: valid,
+    deprecations,
     fragments: [...entries.values()].filter(fragment => reach(fragment.node)),
     problems: [...problems, ...violations].sort((a, b) => a.localeCompare(b, 'en', { numeric: true })),
   }
 }
 
 function factsOf(node: ExecutableDefinitionNode, schema: GraphQLSchema): Facts {
-  const facts: Facts = { text: print(node), spreads: new Set(), types: new Set() }
-  const roots = getRootTypes(schema)
-  const typeInfo = new TypeInfo(schema)
-  visit(node, visitWithTypeInfo(typeInfo, {
-    FragmentSpread({ name }) {
-      facts.spreads.add(name.value)
-    },
-    Field() {
-      const type = getNamedType(typeInfo.getType())
-      const objects = isAbstractType(type) ? schema.getPossibleTypes(type) : isObjectType(type) ? [type] : []
-      for (const object of objects) if (!roots.has(object)) facts.types.add(object.name)
-    },
-  }))
-  return facts
+  const spreads = new Set<string>()
+  visit(node, { FragmentSpread: ({ name }) => void spreads.add(name.value) })
+  return { text: print(node), spreads, types: selectedTypes(node, schema) }
 }

@@ -1,7 +1,8 @@
+import { readFileSync } from 'node:fs'
 import { dirname, normalize, relative, resolve } from 'pathe'
 import { resolveAlias } from 'pathe/utils'
 import { convertPathToPattern, glob } from 'tinyglobby'
-import { isInside, readText } from '../files'
+import { decodeText, isInside } from '../files'
 import { SetupError } from '../problems'
 import type { Project } from '../project'
 import { isFile } from '../project'
@@ -27,14 +28,20 @@ export async function scanDocuments(project: Project): Promise<{ files: Document
       if (!queue.has(path)) queue.set(path, { layer: layerOf(path, project) ?? layer, imported: false })
     }
   }
+  const { documents } = project.extension
+  // What a package adds gives way to every layer.
+  for (const path of [...documents.filter(isFile), ...await glob(documents.filter(pattern => !isFile(pattern)), { absolute: true })].map(normalize).sort()) {
+    if (!queue.has(path)) queue.set(path, { layer: project.layers.length, imported: false })
+  }
 
   const files: DocumentFile[] = []
   const problems: string[] = []
   for (const [path, place] of queue) {
     const label = project.label(path)
     try {
-      const text = await readText(path, label)
-      files.push({ ...place, path, label, text, server: project.layers.some(layer => isInside(path, layer.server)) })
+      // Files this small are read sooner one by one than through the thread pool.
+      const text = decodeText(readFileSync(path), label)
+      files.push({ ...place, path, label, text, server: place.layer < project.layers.length ? project.layers.some(layer => isInside(path, layer.server)) : path.includes('/runtime/server/') })
       // Fragments are global, so an import matters only for a file that no pattern matches.
       for (const [, specifier] of text.matchAll(IMPORT_LINE)) {
         const target = resolve(dirname(path), resolveAlias(specifier!, project.alias))

@@ -1,9 +1,11 @@
 import type { ASTNode, ASTVisitor, ExecutableDefinitionNode, GraphQLSchema, ValidationContext } from 'graphql'
-import { GraphQLError, Kind, NoUnusedFragmentsRule, specifiedRules, validate } from 'graphql'
+import { GraphQLError, Kind, NoDeprecatedCustomRule, NoUnusedFragmentsRule, specifiedRules, validate } from 'graphql'
 import { describeGraphQLError } from '../problems'
 
 export interface Verdict {
   problems: string[]
+  /** A warning for each deprecated thing in use, by what it is. */
+  deprecations: Map<string, string>
   /** The definitions that hold a problem. */
   broken: Set<ExecutableDefinitionNode>
 }
@@ -11,7 +13,11 @@ export interface Verdict {
 /** Validates all definitions as one document, so that a fault in a shared fragment is reported once. */
 export function validateDefinitions(schema: GraphQLSchema, definitions: ExecutableDefinitionNode[], ignoreRules: string[]): Verdict {
   const rules = specifiedRules.filter(rule => rule !== NoUnusedFragmentsRule && !ignoreRules.includes(rule.name.replace(/Rule$/, '')))
-  const errors = validate(schema, { kind: Kind.DOCUMENT, definitions }, [...rules, knownRootType], { maxErrors: Infinity })
+  const deprecations = new Map<string, string>()
+  const noteDeprecations = (context: ValidationContext): ASTVisitor => NoDeprecatedCustomRule(Object.create(context, {
+    reportError: { value: (error: GraphQLError) => deprecations.has(error.message) || deprecations.set(error.message, describeGraphQLError(error)) },
+  }))
+  const errors = validate(schema, { kind: Kind.DOCUMENT, definitions }, [...rules, knownRootType, noteDeprecations], { maxErrors: Infinity })
 
   const ownerOf = ({ loc }: ASTNode): ExecutableDefinitionNode[] => definitions
     .filter(owner => owner.loc!.source === loc?.source && owner.loc!.start <= loc.start && loc.end <= owner.loc!.end)
@@ -21,7 +27,7 @@ export function validateDefinitions(schema: GraphQLSchema, definitions: Executab
     const operations = owners.filter(owner => owner.kind === Kind.OPERATION_DEFINITION)
     return operations.length ? operations : owners
   })
-  return { problems: [...new Set(errors.map(describeGraphQLError))], broken: new Set(broken) }
+  return { problems: [...new Set(errors.map(describeGraphQLError))], deprecations, broken: new Set(broken) }
 }
 
 // graphql-js 16 accepts a mutation against a schema that has none.

@@ -20,6 +20,7 @@ export function addAliases(project: Project, nuxt: Nuxt): void {
     '#graphql/middleware': join(project.runtimeDir, 'server/middleware'),
     '#graphql-stitch/server': generated('server'),
     '#graphql-stitch/options': generated('options'),
+    '#graphql-stitch/pubsub': generated('pubsub'),
   }
   nuxt.options.nitro.alias = { ...nuxt.options.nitro.alias, ...serverOnly }
 

@@ -4,11 +4,16 @@ import { defu } from 'defu'
 import { join } from 'pathe'
 import type { Project } from '../project'
 
-const HANDLERS = { '': 'endpoint', '/op/:name': 'operation', '/schema': 'schema' }
+const HANDLERS = { '': 'endpoint', '/op/:name': 'operation', '/stream': 'stream', '/schema': 'schema' }
 
 const IMPORTS = {
   useServerGraphQLQuery: 'utils/operations',
   useServerGraphQLMutation: 'utils/operations',
+  useGraphQLPubSub: 'utils/pubsub',
+  invalidateGraphQLResponses: 'utils/cache',
+  delegateGraphQL: 'modules/delegate',
+  batchDelegateGraphQL: 'modules/delegate',
+  defineGraphQLModule: 'modules/define',
   defineGraphQLServer: 'config',
   defineRemoteMiddleware: 'middleware',
 }
@@ -24,11 +29,14 @@ export function addServerRuntime(project: Project, nuxt: Nuxt): void {
   nuxt.options.nitro = defu(nuxt.options.nitro, {
     plugins: [runtime('routes/handlers/plugin')],
     // Both hold aliases and imports without extensions, which only a bundler resolves.
-    externals: { inline: [project.runtimeDir, project.outputDir] },
+    externals: { inline: [project.runtimeDir, project.outputDir, ...project.extension.modules.map(({ path }) => path)] },
   })
 
   const remotes = project.sources.filter(source => source.type === 'remote')
   nuxt.options.runtimeConfig.graphql = defu(nuxt.options.runtimeConfig.graphql ?? {}, {
+    // Here so that NUXT_GRAPHQL_REDIS_URL and NUXT_GRAPHQL_MOCK can set them.
+    redisUrl: '',
+    mock: '',
     schemas: Object.fromEntries(remotes.map(({ name, url, headers }) => [name, { url, headers }])),
   }) as typeof nuxt.options.runtimeConfig.graphql
 }

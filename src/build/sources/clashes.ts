@@ -1,7 +1,7 @@
 import type { GraphQLArgument, GraphQLInputField, GraphQLNamedType, GraphQLSchema, OperationTypeNode } from 'graphql'
 import { isEnumType, isInputObjectType, isIntrospectionType, isObjectType, isScalarType, isUnionType } from 'graphql'
+import { ROOT_NAMES } from '../../runtime/server/engine/definition'
 import type { Source } from '../project'
-import { ROOT_NAMES } from './rename'
 
 interface Candidate {
   source: Source
@@ -15,13 +15,14 @@ interface Definition {
 }
 
 /** Stitching would settle a clash silently: it merges types, and lets the last root field win. */
-export function findClashes(candidates: Candidate[]): string[] {
+export function findClashes(candidates: Candidate[], mergedTypes: string[] = []): string[] {
   if (candidates.length < 2) return []
   const seen = new Map<string, Definition>()
   const problems: string[] = []
 
   for (const candidate of candidates) {
     for (const [what, shape] of definitionsOf(candidate)) {
+      if (mergedTypes.some(name => what === `the type "${name}"`)) continue
       const earlier = seen.get(what)
       if (!earlier) seen.set(what, { source: candidate.source, shape })
       else if (shape === undefined || shape !== earlier.shape) problems.push(describeClash(what, earlier.source, candidate.source))

@@ -1,7 +1,9 @@
+import { existsSync } from 'node:fs'
 import type { DocumentNode } from 'graphql'
 import { buildASTSchema, GraphQLSchema, parse, print, validateSchema } from 'graphql'
 import type { Renames } from '../../runtime/server/engine/definition'
 import { needsStitching } from '../../runtime/server/engine/definition'
+import { moduleFolders } from '../modules/discover'
 import { messageOf, SetupError } from '../problems'
 import type { Project, Source } from '../project'
 import type { ServerEnvironment } from './bundle'
@@ -32,7 +34,7 @@ export interface ReadSource {
 }
 
 export async function readSource(source: Source, project: Project, { environment, warn }: LoadContext): Promise<ReadSource> {
-  const describe = (sdl: string, document?: DocumentNode): LoadedSource => describeSource(source, sdl, needsStitching(project.sources), warn, document)
+  const describe = (sdl: string, document?: DocumentNode): LoadedSource => describeSource(source, sdl, needsStitching(project.sources) || moduleFolders(project).some(existsSync), warn, document)
   if (source.type === 'local') {
     const { sdl, inputs } = await loadLocalSchema(source, project, await environment())
     return { text: sdl, inputs, load: () => describe(sdl) }

@@ -1,5 +1,5 @@
 import { fork } from 'node:child_process'
-import { mkdtemp, rm } from 'node:fs/promises'
+import { mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { pathToFileURL } from 'node:url'
 import type { BuildFailure } from 'esbuild'
@@ -18,25 +18,37 @@ export interface LocalSchema {
   inputs: string[]
 }
 
-/** Imports a local schema in a process of its own, which is killed with whatever the import opened. */
-export async function loadLocalSchema(
-  source: LocalSource,
+export async function loadLocalSchema(source: LocalSource, project: Project, environment: ServerEnvironment, timeout?: number): Promise<LocalSchema> {
+  const { description, inputs } = await describeInIsolation<{ sdl: string }>(source.path, project.label(source.path), project, environment, timeout)
+  return { sdl: description.sdl, inputs }
+}
+
+/**
+ * Imports server code in a process of its own, which is killed with whatever the import opened.
+ * `subject` is a schema file, or generated files of which `entry.mjs` exports `describeForBuild`.
+ */
+export async function describeInIsolation<Description extends object>(
+  subject: string | Record<string, string>,
+  label: string,
   project: Project,
   environment: ServerEnvironment,
   timeout: number = IMPORT_TIMEOUT,
-): Promise<LocalSchema> {
+): Promise<{ description: Description, inputs: string[] }> {
   const directory = await mkdtemp(join(tmpdir(), 'graphql-schema-'))
   try {
-    const [schemaBundle, entry] = [join(directory, 'schema.mjs'), join(directory, 'describe.mjs')]
+    const isFile = typeof subject === 'string'
+    if (!isFile) await Promise.all(Object.entries(subject).map(([name, code]) => writeFile(join(directory, name), code)))
+    const [bundle, entry] = [join(directory, 'bundle.mjs'), join(directory, 'describe.mjs')]
     const [inputs] = await Promise.all([
-      bundleServerFile(source.path, schemaBundle, project, environment),
+      bundleServerFile(isFile ? subject : join(directory, 'entry.mjs'), bundle, project, environment),
       // The entry is TypeScript when the module runs from its source.
       bundleServerFile(join(project.runtimeDir, 'isolate/describe'), entry, project, { ...environment, prelude: 'load()', injectImports: async code => code }),
-    ]).catch((error: unknown) => Promise.reject(explainBundleFailure(error, source, project)))
+    ]).catch((error: unknown) => Promise.reject(explainBundleFailure(error, label, project)))
 
-    const description = await describeInChild(entry, schemaBundle, project.rootDir, timeout)
-    if ('sdl' in description) return { sdl: description.sdl, inputs }
-    throw new SetupError(description.problems.map(problem => `${project.label(source.path)}  ${problem}`))
+    const description = await describeInChild(entry, bundle, project.rootDir, timeout)
+    if (!('problems' in description)) return { description: description as Description, inputs }
+    // A composition's own problems name their files.
+    throw new SetupError(description.problems.map(problem => isFile || /^Its? /.test(problem) ? `${label}  ${problem}` : problem))
   }
   finally {
     await rm(directory, { recursive: true, force: true })
@@ -63,13 +75,13 @@ function describeInChild(entry: string, bundle: string, cwd: string, timeout: nu
   })
 }
 
-function explainBundleFailure(error: unknown, source: LocalSource, project: Project): unknown {
+function explainBundleFailure(error: unknown, label: string, project: Project): unknown {
   const { errors } = error as Partial<BuildFailure>
   if (!errors) return error
   return new SetupError(errors.map(({ location, text }) => {
     const where = location
       ? `${project.label(resolve(project.rootDir, location.file))}:${location.line}:${location.column + 1}`
-      : project.label(source.path)
+      : label
     return `${where}  ${text}`
   }), { cause: error })
 }

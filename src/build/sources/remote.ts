@@ -29,6 +29,7 @@ export async function readRemoteSchema(
   if (snapshot && !['1', 'true'].includes(env.NUXT_GRAPHQL_REFRESH ?? '')) return readSnapshot(snapshot, project)
 
   const lastSeen = cacheFile(project, `${source.name}.graphql`)
+  if (project.isMocked && isFile(lastSeen)) return readSnapshot(lastSeen, project)
   let introspection: IntrospectionQuery
   try {
     introspection = await introspect(withEnvironment(source, env))

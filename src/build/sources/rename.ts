@@ -1,8 +1,7 @@
-import type { ASTNode, DocumentNode, GraphQLSchema, NameNode } from 'graphql'
-import { isIntrospectionType, isScalarType, Kind, OperationTypeNode, visit } from 'graphql'
+import type { ASTNode, DocumentNode, GraphQLSchema, NameNode, OperationTypeNode } from 'graphql'
+import { isIntrospectionType, isScalarType, Kind, visit } from 'graphql'
 import type { Renames } from '../../runtime/server/engine/definition'
-
-export const ROOT_NAMES = { [OperationTypeNode.QUERY]: 'Query', [OperationTypeNode.MUTATION]: 'Mutation', [OperationTypeNode.SUBSCRIPTION]: 'Subscription' }
+import { ROOT_NAMES } from '../../runtime/server/engine/definition'
 
 /**
  * A source's SDL in the gateway's names: the usual ones for root types, and `prefix` before the other types

@@ -1,19 +1,16 @@
-import type { GraphQLSchema } from 'graphql'
 import type { Scalars } from '../codegen/scalars'
 import { generateOperationTypes } from '../codegen/types'
 import { generateZod } from '../codegen/zod'
+import type { Combined } from '../combine'
 import type { Registry } from '../documents/registry'
 import type { Project } from '../project'
-import type { LoadedSource } from '../sources/load'
+import { moduleFiles } from './modules'
 import { registryFiles } from './registry'
 import { serverFiles } from './server'
 import type { Files } from './source-text'
 import { lines, literal, runtimeSpecifier } from './source-text'
 
-export interface Model {
-  loaded: LoadedSource[]
-  schema: GraphQLSchema
-  resolverTypes: string
+export interface Model extends Combined {
   registry: Registry
   scalars: Scalars
 }
@@ -23,10 +20,11 @@ export interface Model {
  * build puts them inside `node_modules`, where Nitro does not compile TypeScript.
  */
 export async function generateFiles(model: Model, project: Project, warn: (message: string) => void): Promise<Files> {
-  const { loaded, schema, registry, scalars } = model
+  const { schema, registry, scalars } = model
   return {
     ...registryFiles(registry, schema, project),
-    ...serverFiles(loaded, registry, project),
+    ...serverFiles(model, project),
+    ...moduleFiles(model.app, project),
     ...project.options.codegen.zod && zodFiles(model, project, warn),
     'operations.js': lines('export {}'),
     'operations.d.ts': lines(registry.operations.length || registry.fragments.length ? await generateOperationTypes(schema, registry, scalars) : 'export {}'),

@@ -1,25 +1,22 @@
 import type { OperationTable, ServerOptions } from '../../runtime/server/engine/definition'
 import type { Registry } from '../documents/registry'
+import { isInstalled } from '../packages'
 import type { Project, Source } from '../project'
 import type { LoadedSource } from '../sources/load'
+import type { Model } from '.'
 import type { Files } from './source-text'
 import { fileSpecifier, lines, literal, runtimeSpecifier } from './source-text'
 
-/** What the server knows of the app: a module for each source, the context, the schema and the operations. */
-export function serverFiles(loaded: LoadedSource[], registry: Registry, project: Project): Files {
+/** What the server knows of the app: a module for each source, the schema, the options and the operations. */
+export function serverFiles({ loaded, registry, app, sdl }: Model, project: Project): Files {
   const runtime = (path: string): string => runtimeSpecifier(project, `server/${path}`)
-  const context = project.contextFile ? fileSpecifier(project.contextFile) : runtime('routes/default-context')
+  const config = project.configFile && fileSpecifier(project.configFile)
+  const hasRedis = ['@graphql-yoga/redis-event-target', 'ioredis'].every(name => isInstalled(name, project))
+  const isMockable = project.isMockable && !!sdl
 
   return {
     ...Object.fromEntries(project.sources.map(source =>
-      [`sources/${source.name}.js`, sourceModule(source, loaded.find(candidate => candidate.source === source))])),
-
-    'context.js': lines(`export { createContext } from ${context}`),
-    'context.d.ts': lines(
-      `import { createContext } from ${context}`,
-      'export { createContext }',
-      'export type GraphQLContext = Awaited<ReturnType<typeof createContext>>',
-    ),
+      [`sources/${source.name}.js`, sourceModule(source, loaded.find(candidate => candidate.source === source), project)])),
 
     'schema.js': lines(
       `import { gatewaySchema } from ${runtime('engine/gateway')}`,
@@ -28,18 +25,33 @@ export function serverFiles(loaded: LoadedSource[], registry: Registry, project:
     ),
     'schema.d.ts': lines(`export const schema: ReturnType<typeof import(${runtime('engine/gateway')}).gatewaySchema>`),
 
-    'options.js': lines(`export default ${literal(serverOptions(project))}`),
+    'options.js': lines(`export default ${literal({ ...serverOptions(project), hasStartup: app.hasStartup })}`),
     'options.d.ts': lines(`declare const options: import(${runtime('engine/definition')}).ServerOptions`, 'export default options'),
+
+    // Apart from the rest, so that a task can publish without loading any schema.
+    'pubsub.js': lines(
+      `export const loadConfig = async () => ${config ? `(await import(${config})).default` : '({})'}`,
+      `export const loadRedis = ${hasRedis ? `() => import(${runtime('streams/redis')})` : 'undefined'}`,
+    ),
+    'pubsub.d.ts': lines(
+      `export const loadConfig: () => Promise<import(${runtime('config')}).GraphQLServerConfig>`,
+      `export const loadRedis: (() => Promise<typeof import(${runtime('streams/redis')})>) | undefined`,
+    ),
 
     // A function, since the user's files can import the server utils, and so this module, before they have run.
     'server.js': lines(
       `import { createContext } from './context.js'`,
+      `import modules from './modules.js'`,
       `import options from './options.js'`,
-      project.configFile ? `import config from ${fileSpecifier(project.configFile)}` : 'const config = {}',
+      config ? `import config from ${config}` : 'const config = {}',
+      app.composed && `import { compose } from ${runtime('modules/compose')}`,
+      isMockable && `import { mockSource } from ${runtime('modules/mock')}`,
       loaded.map(({ source }, index) => `import source${index} from './sources/${source.name}.js'`),
       'export default () => ({',
       '  options,',
       project.options.server.jit && `  loadCompiler: () => import(${runtime('local/compile')}),`,
+      app.composed && '  compose: (sources, definition) => compose(modules(), sources, definition),',
+      isMockable && `  mock: () => mockSource(${literal(sdl)}, modules()),`,
       `  sources: [${loaded.map((_, index) => `source${index}()`).join(', ')}],`,
       '  createContext,',
       '  config,',
@@ -50,9 +62,13 @@ export function serverFiles(loaded: LoadedSource[], registry: Registry, project:
   }
 }
 
-function sourceModule(source: Source, loaded: LoadedSource | undefined): string {
+// Escaping a large schema takes a noticeable part of the time between saving a document and seeing it.
+const literals = new WeakMap<LoadedSource, string>()
+
+export function sourceModule(source: Source, loaded: LoadedSource | undefined, project: Project): string {
   if (!loaded) return lines('// This source could not be loaded.')
-  const types = `sdl: ${literal(loaded.sdl)}${loaded.renames ? `, renames: JSON.parse(${literal(JSON.stringify(loaded.renames))})` : ''}`
+  if (!literals.has(loaded)) literals.set(loaded, `sdl: ${literal(loaded.sdl)}${loaded.renames ? `, renames: JSON.parse(${literal(JSON.stringify(loaded.renames))})` : ''}`)
+  const types = literals.get(loaded)
   if (source.type === 'local') {
     return lines(
       `import { schema } from ${fileSpecifier(source.path)}`,
@@ -60,16 +76,17 @@ function sourceModule(source: Source, loaded: LoadedSource | undefined): string 
     )
   }
   // The URL and the headers are in the runtime config.
-  const { url, headers, sdl, prefix, middleware, ...settings } = source
+  const { url, headers, sdl, prefix, middleware, subscriptions, ...settings } = source
   return lines(
     middleware ? `import middleware from ${fileSpecifier(middleware)}` : 'const middleware = {}',
-    `export default () => ({ ...${literal(settings)}, middleware, ${types} })`,
+    subscriptions === 'ws' ? `import { overWebSocket as streamTransport } from ${runtimeSpecifier(project, 'server/remote/websocket')}` : 'const streamTransport = undefined',
+    `export default () => ({ ...${literal(settings)}, middleware, streamTransport, ${types} })`,
   )
 }
 
 export function serverOptions({ options, dev }: Pick<Project, 'options' | 'dev'>): ServerOptions {
-  const { graphiql = dev, introspection = dev, cors, jit, ...rest } = options.server
-  return { ...rest, endpoint: options.endpoint, dev, graphiql, introspection, cors: cors === true ? { origin: ['*'], credentials: false } : cors }
+  const { graphiql = dev, introspection = dev, cors, trustedOnly, limits } = options.server
+  return { endpoint: options.endpoint, dev, graphiql, introspection, trustedOnly, limits, cors: cors === true ? { origin: ['*'], credentials: false } : cors }
 }
 
 export function operationTable({ operations }: Registry): OperationTable {
@@ -77,6 +94,6 @@ export function operationTable({ operations }: Registry): OperationTable {
   const indexes = new Map(fragments.map((fragment, index) => [fragment, index]))
   return {
     fragments: fragments.map(fragment => fragment.text),
-    operations: operations.map(({ node, fragments, ...operation }) => ({ ...operation, fragments: fragments.map(fragment => indexes.get(fragment)!) })),
+    operations: operations.map(({ node, file, fragments, ...operation }) => ({ ...operation, fragments: fragments.map(fragment => indexes.get(fragment)!) })),
   }
 }

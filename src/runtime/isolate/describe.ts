@@ -8,6 +8,8 @@ export type SchemaDescription = { sdl: string } | { problems: string[] }
 const EXPECTED = 'It must export a GraphQLSchema named `schema`'
 
 function describe(exports: Record<string, unknown>): SchemaDescription {
+  // An entry that the build wrote itself.
+  if (typeof exports.describeForBuild === 'function') return exports.describeForBuild()
   const { schema } = exports
   if (schema instanceof GraphQLSchema) {
     const problems = validateSchema(schema).map(error => error.message)

@@ -1,6 +1,10 @@
+import type { SubschemaConfig } from '@graphql-tools/delegate'
 import type { GraphQLError } from 'graphql'
 import type { Plugin } from 'graphql-yoga'
 import type { OperationType } from '../shared/wire'
+import type { ResponseCacheConfig } from './cache/policy'
+import type { RoleRule } from './roles/rules'
+import type { PubSubTarget } from './streams/pubsub'
 import type { GraphQLContext } from '#graphql/context'
 
 export interface OperationReport {
@@ -15,7 +19,17 @@ export interface OperationReport {
   errors: readonly GraphQLError[]
 }
 
+/** In the gateway's names, so after any `prefix`. */
+export type SourceStitching = Pick<SubschemaConfig, 'transforms' | 'merge'>
+
 export interface GraphQLServerConfig {
+  /** The view of each value of `context.role`. A role that is not listed gets nothing. */
+  roles?: Record<string, RoleRule>
+  responseCache?: ResponseCacheConfig
+  /** An event target for `useGraphQLPubSub`, in place of memory or Redis. */
+  pubsub?: PubSubTarget
+  /** Transforms and type merging, by the name of a source. */
+  stitch?: Record<string, SourceStitching>
   /** Yoga and Envelop plugins. With any, every operation runs through Yoga, in SSR too. */
   plugins?: (Plugin | object)[]
   /** Runs after each operation that got a context. The reply does not wait for it, and its failure is only logged. */

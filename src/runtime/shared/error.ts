@@ -41,9 +41,9 @@ export function networkFailure(cause: unknown, status?: number): Outcome {
   return { error: new GraphQLRequestError({ message, kind: 'network', status, errors: [] }, { cause }) }
 }
 
-export function toOutcome(text: string, status: number): Outcome {
+export function toOutcome(body: string | ResponseBody, status: number): Outcome {
   try {
-    const { data, errors, extensions } = JSON.parse(text) as ResponseBody
+    const { data, errors, extensions } = typeof body === 'string' ? JSON.parse(body) as ResponseBody : body
     const message = errors?.[0]?.message
     const error = message === undefined ? undefined : new GraphQLRequestError({ message, kind: 'graphql', status, errors: errors! })
     if (error || (data && status < 300)) return { data: data ?? undefined, error, types: extensions?.types }

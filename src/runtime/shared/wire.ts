@@ -28,7 +28,7 @@ export interface Call {
 }
 
 /** How SSR reaches the server in process. Nitro puts it on each event, as `event.context.$graphql`. */
-export type Bridge<Event> = (event: Event, call: Call, withNewCookies: boolean) => Promise<{ status: number, body: string }>
+export type Bridge<Event> = (event: Event, call: Call, withNewCookies: boolean) => Promise<{ status: number, body: string | ResponseBody }>
 
 // Proxies and CDNs start to refuse URLs a little above this.
 const MAX_QUERY_STRING = 2000

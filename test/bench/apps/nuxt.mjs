@@ -26,7 +26,6 @@ export const nuxtApps = upstream => ({
     ...localSchema,
     'app/operations.gql': Object.values(OPERATIONS).join('\n'),
     'app/app.vue': page(`useGraphQLQuery('RemoteFeed', ${PAGE_VARIABLES})`),
-    'server/api/constant.ts': `export default defineEventHandler(() => ({ data: { hello: 'Hello, 7!' } }))`,
     'server/api/heap.ts': `export default defineEventHandler(() => { gc(); gc(); return process.memoryUsage() })`,
   },
 
@@ -43,6 +42,7 @@ export const nuxtApps = upstream => ({
       const remote = { schema: buildSchema(${JSON.stringify(feedSchema('Remote').typeDefs)}), executor: buildHTTPExecutor({ endpoint: '${upstream}', fetch }) }
       const yoga = createYoga({ schema: stitchSchemas({ subschemas: [{ schema }, remote] }), graphqlEndpoint: '/api/graphql', logging: false })
       export default defineEventHandler(event => yoga.fetch(toWebRequest(event)))`,
+    'server/api/constant.ts': `export default defineEventHandler(() => ({ data: { hello: 'Hello, 7!' } }))`,
     'server/api/yoga.ts': `
       import { createYoga } from 'graphql-yoga'
       import { schema } from '../graphql/schema'

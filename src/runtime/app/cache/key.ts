@@ -1,3 +1,4 @@
+import { canonical } from '../../shared/records'
 import type { Call, HeaderMap, Variables } from '../../shared/wire'
 
 export interface KeyedCall extends Call {
@@ -6,14 +7,18 @@ export interface KeyedCall extends Call {
 
 export const KEY_PREFIX = 'graphql:'
 
-export function clone<Value>(value: Value): Value {
+/** What is left of a value after a trip through JSON. */
+export function asJSON<Value>(value: Value): Value {
   return value && JSON.parse(JSON.stringify(value))
 }
 
-function canonical(value: unknown): string {
-  return JSON.stringify(value, (_, item) => item && typeof item === 'object' && !Array.isArray(item)
-    ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => a < b ? -1 : 1))
-    : item)
+/** A deep copy of JSON data, so that no user of the cache can change what another sees. */
+export function clone<Value>(value: Value): Value {
+  if (Array.isArray(value)) return value.map(clone) as Value
+  if (!value || typeof value !== 'object' || Object.getPrototypeOf(value) !== Object.prototype) return value
+  const copy = { ...value }
+  for (const key in copy) if (typeof copy[key] === 'object') copy[key] = clone(copy[key])
+  return copy
 }
 
 /** What the keys of an operation start with, or those of one set of its variables. */

@@ -1,7 +1,7 @@
 import type { Outcome } from '../../shared/error'
 import { networkFailure } from '../../shared/error'
 import type { KeyedCall } from './key'
-import { clone } from './key'
+import { asJSON, clone } from './key'
 
 export interface Entry extends Outcome {
   /** When the data arrived. 0 if it may not be reused. */
@@ -74,7 +74,7 @@ export function createStore({ send, forget }: StoreHost): Store {
   const overlay = new Map<string, unknown>()
 
   const read = (key: string): unknown => overlay.get(key) ?? entries.get(key)?.data
-  const resolve = (update: Update, current: unknown): unknown => clone(typeof update === 'function' ? update(clone(current)) : update)
+  const resolve = (update: Update, current: unknown): unknown => asJSON(typeof update === 'function' ? update(clone(current)) : update)
   const overlap = (a: string[], b?: string[]): boolean => a.some(type => !b || b.includes(type))
 
   function entry(key: string): Entry {
@@ -122,7 +122,8 @@ export function createStore({ send, forget }: StoreHost): Store {
       waiting: 0,
       missed: [],
       end(outcome) {
-        controller!.abort()
+        // With a reason, since the default one is an exception that is slow to make.
+        controller!.abort(0)
         target.flight = undefined
         finish(outcome)
       },

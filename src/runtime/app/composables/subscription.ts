@@ -86,7 +86,7 @@ export function useGraphQLSubscription<Name extends SubscriptionName>(
     error.value = undefined
     status.value = 'connecting'
     import('../transport/streams').then(
-      ({ listen }) => own === turn && (leave = listen(session.nuxtApp, call.value, `${session.epoch}${call.value.key}`, options.retry, listener)),
+      ({ listen }) => own === turn && (leave = listen(session.nuxtApp, call.value, session.epoch, options.retry, listener)),
       cause => own === turn && listener.onStatus('error', networkFailure(cause).error),
     )
   }

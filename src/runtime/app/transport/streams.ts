@@ -3,6 +3,7 @@ import type { GraphQLRequestError, Outcome } from '../../shared/error'
 import type { KeyedCall } from '../cache/key'
 import { connect } from './connect'
 import { request } from './request'
+import { settingsOf } from './settings'
 
 export type StreamStatus = 'idle' | 'connecting' | 'open' | 'closed' | 'error'
 
@@ -24,6 +25,7 @@ export interface Listener {
 }
 
 interface Stream {
+  epoch: number
   listeners: Set<Listener>
   controller: AbortController
   status: StreamStatus
@@ -35,17 +37,20 @@ const streams = new Map<string, Stream>()
 
 // A connection that drops sooner than this does not reset the back-off.
 const STABLE_MS = 5000
+const HTTP1_CONNECTIONS = 6
 
-/** Joins the stream with this key, or opens it. Returns the way to leave. */
-export function listen(nuxtApp: NuxtApp, call: KeyedCall, key: string, retry: RetryOptions | false | undefined, listener: Listener): () => void {
+/** Joins the same user's stream for an equal call, or opens one. Returns the way to leave. */
+export function listen(nuxtApp: NuxtApp, call: KeyedCall, epoch: number, retry: RetryOptions | false | undefined, listener: Listener): () => void {
+  const key = epoch + call.key
   const existing = streams.get(key)
-  const stream = existing ?? { listeners: new Set(), controller: new AbortController(), status: 'connecting' }
+  const stream = existing ?? { epoch, listeners: new Set(), controller: new AbortController(), status: 'connecting' }
   const close = (): void => {
     stream.controller.abort()
     if (streams.get(key) === stream) streams.delete(key)
   }
 
   streams.set(key, stream)
+  if (import.meta.dev && !existing) warnOfConnectionLimit(nuxtApp)
   stream.listeners.add(listener)
   listener.onStatus(stream.status)
   if (stream.last) listener.onResult(stream.last, true)
@@ -55,6 +60,12 @@ export function listen(nuxtApp: NuxtApp, call: KeyedCall, key: string, retry: Re
     stream.listeners.delete(listener)
     if (!stream.listeners.size) close()
   }
+}
+
+function warnOfConnectionLimit(nuxtApp: NuxtApp): void {
+  const [page] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[]
+  if (streams.size !== HTTP1_CONNECTIONS || settingsOf(nuxtApp).subscriptions.singleConnection || !page?.nextHopProtocol.startsWith('http/1')) return
+  console.warn(`[graphql] ${HTTP1_CONNECTIONS} subscriptions are open over HTTP/1.1, which is all that a browser allows, so further requests will hang. Serve over HTTP/2, or set \`graphql.client.subscriptions.singleConnection\`.`)
 }
 
 async function hold(nuxtApp: NuxtApp, call: KeyedCall, stream: Stream, { attempts = 10, delay = 500, maxDelay = 30_000 }: RetryOptions, close: () => void): Promise<void> {
@@ -76,7 +87,7 @@ async function hold(nuxtApp: NuxtApp, call: KeyedCall, stream: Stream, { attempt
         stream.last = outcome
         for (const listener of [...listeners]) if (listeners.has(listener)) listener.onResult(outcome)
       },
-    })
+    }, stream.epoch)
     const { error } = await request(nuxtApp, call, { signal, via })
     if (signal.aborted) return
     if (Date.now() - openedAt > STABLE_MS) failures = 0

@@ -2,6 +2,9 @@ import type { GraphQLSchema } from 'graphql'
 import type { OperationType } from '../../shared/wire'
 import type { GraphQLServerConfig } from '../config'
 import type { RemoteMiddleware } from '../middleware'
+import type { Composition } from '../modules/compose'
+import type { Source } from '../plans/source'
+import type { StreamTransport } from '../remote/stream'
 
 /** What the build hands to the server. */
 export interface Definition {
@@ -12,6 +15,10 @@ export interface Definition {
   operations: OperationTable
   /** Absent with `jit: false`, so that graphql-jit is not in the bundle. */
   loadCompiler?: () => Promise<typeof import('../local/compile')>
+  /** Only in an app with modules, a `stitch` config or an unmounted source. */
+  compose?: (sources: Source[] | undefined, definition: Definition) => Composition
+  /** Only in a build that may be mocked. */
+  mock?: () => LocalDefinition
 }
 
 export interface Limits {
@@ -21,6 +28,8 @@ export interface Limits {
   depth: number
   aliases: number
   batch: number
+  streams: number
+  streamBufferBytes: number
 }
 
 export interface ServerOptions {
@@ -29,6 +38,8 @@ export interface ServerOptions {
   graphiql: boolean
   introspection: boolean
   trustedOnly: boolean
+  /** Whether a module has hooks, so that the engine starts with the server and not with the first operation. */
+  hasStartup?: boolean
   cors: false | { origin: string[], credentials: boolean }
   limits: Limits
 }
@@ -54,6 +65,9 @@ export interface LocalDefinition extends CommonDefinition {
 export interface RemoteDefinition extends CommonDefinition {
   type: 'remote'
   middleware: RemoteMiddleware
+  /** Absent for server-sent events. */
+  streamTransport?: StreamTransport
+  mount: boolean
   forwardHeaders: string[]
   forwardSetCookie: boolean
   timeout: number
@@ -85,6 +99,8 @@ export interface OperationTable {
   fragments: string[]
   operations: OperationRecord[]
 }
+
+export const ROOT_NAMES = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' }
 
 export const NO_SCHEMA = 'There is no GraphQL schema yet. Create server/graphql/schema.ts with `export const schema = createSchema({ typeDefs, resolvers })` from graphql-yoga, or add a remote under `graphql.schemas` in nuxt.config.ts.'
 

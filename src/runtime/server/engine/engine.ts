@@ -1,36 +1,75 @@
 import type { GraphQLSchema } from 'graphql'
+import type { Storage } from 'unstorage'
+import type { ResponseCache } from '../cache/response-cache'
+import { createResponseCache } from '../cache/response-cache'
+import type { Composition } from '../modules/compose'
 import type { Source } from '../plans/source'
 import { createSource } from '../plans/source'
+import type { Views } from '../roles/views'
+import { createViews } from '../roles/views'
+import type { Channels } from '../streams/channels'
+import { createChannels } from '../streams/channels'
+import type { Reservations } from '../streams/reservations'
+import { createReservations } from '../streams/reservations'
 import type { Definition, RemoteAddress } from './definition'
 import { needsStitching } from './definition'
 import type { OwnOperations } from './operations'
 import { createOwnOperations } from './operations'
 import { once } from './result'
+import type { Step } from './steps'
 
 export interface Engine extends Pick<Definition, 'options' | 'config' | 'createContext'> {
-  /** Local ones first. */
+  /** Those that a plan may use, local ones first. */
   sources: Source[]
+  /** Every header of the caller's that some remote gets. */
+  forwardHeaders: string[]
   operations: OwnOperations
-  /** The schema that callers see. Stitching is slow, so this is asked for only when no single source will do. */
+  /** The whole public schema. Stitching is slow, so this is asked for only when no single source will do. */
   gateway: () => Promise<GraphQLSchema>
   /** The gateway, once something has made it. */
   schema?: GraphQLSchema
+  composition?: Composition
+  views?: Views
+  cache?: ResponseCache
+  steps: Step[]
   yoga: () => Promise<import('../yoga/server').YogaServer>
+  channels: () => Channels
+  reservations: () => Reservations
 }
 
-export function createEngine(definition: Definition, addresses: Record<string, RemoteAddress> = {}): Engine {
-  const { options, config, createContext } = definition
-  const sources = definition.sources.map(source => createSource(source, definition, addresses[source.name]))
+/** What is known only where the server runs. */
+export interface Host {
+  addresses?: Record<string, RemoteAddress>
+  storage?: () => Storage
+  isMocked?: boolean
+}
+
+export function createEngine(definition: Definition, { addresses = {}, storage, isMocked }: Host = {}): Engine {
+  const { options, config } = definition
+  const mocked = isMocked ? definition.mock?.() : undefined
+  const definitions = mocked ? [mocked] : definition.sources
+  const sources = definitions.map((source, order) => createSource(source, order, definition, addresses[source.name]))
+  const composition = definition.compose?.(mocked ? undefined : sources, definition)
+  const isWhole = mocked || (!composition && !needsStitching(sources))
 
   const engine: Engine = {
     options,
     config,
-    createContext,
-    sources: sources.toSorted((a, b) => Number(a.type === 'remote') - Number(b.type === 'remote')),
+    composition,
+    createContext: composition?.createContext ?? definition.createContext,
+    sources: (mocked || !composition ? sources : composition.sources).toSorted((a, b) => Number(a.type === 'remote') - Number(b.type === 'remote')),
+    forwardHeaders: [...new Set(definitions.flatMap(source => source.type === 'remote' ? source.forwardHeaders : []))],
     operations: createOwnOperations(definition.operations),
-    schema: needsStitching(sources) ? undefined : sources[0]!.schema(),
+    schema: isWhole ? sources[0]!.schema() : undefined,
     gateway: async () => engine.schema ?? (await import('./gateway')).gatewaySchema(engine),
+    steps: [],
     yoga: once(async () => (await import('../yoga/server')).createYogaServer(engine)),
+    channels: once(() => createChannels(options.limits)),
+    reservations: once(() => createReservations(engine.channels())),
   }
+  engine.views = createViews(engine, definitions.flatMap(source => source.type === 'local' ? source.schema : []))
+  engine.cache = config.responseCache && createResponseCache(engine, config.responseCache, storage!())
+  // A role's view comes first, so that nothing after it can answer what the role may not ask.
+  engine.steps = [engine.views?.step, engine.cache?.step, composition?.step].filter(step => !!step)
   return engine
 }

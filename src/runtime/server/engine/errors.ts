@@ -59,13 +59,15 @@ export function maskError(thrown: unknown, { dev, introspection }: Pick<ServerOp
   if (thrown instanceof PublicError) return thrown
   const located = thrown instanceof GraphQLError ? thrown : new GraphQLError('')
 
-  // Executors wrap what a resolver threw, to add its path.
+  // Executors wrap what a resolver threw, to add its path, and Yoga's wraps what a subscription's iterator threw.
+  const isWrapper = (error: GraphQLError): unknown => error.originalError && (error.path || error.nodes?.[0]?.kind === Kind.OPERATION_DEFINITION)
   let cause = thrown
-  while (cause instanceof GraphQLError && !(cause instanceof PublicError) && cause.path && cause.originalError) cause = cause.originalError
+  while (cause instanceof GraphQLError && !(cause instanceof PublicError) && isWrapper(cause)) cause = cause.originalError
 
   if (cause instanceof RemoteError) return new RemoteError({ ...cause.entry, ...cause.path && { path: located.path } })
   if (cause instanceof GraphQLError) {
     if (located.path) return located
+    if (cause !== located) return maskError(cause, { dev, introspection })
     const message = introspection ? located.message : located.message.replace(/ Did you mean (?:to use an inline fragment on |the enum value )?".*\?$/, '')
     const isVariable = located.nodes?.[0]?.kind === Kind.VARIABLE_DEFINITION && /^Variable "\$\w+" (?:of|got) /.test(message)
     return amend(located, isVariable ? { extensions: { code: 'BAD_USER_INPUT', ...located.extensions, http: { ...INVALID_REQUEST } } } : {}, message)

@@ -1,9 +1,11 @@
+import type { SubschemaConfig } from '@graphql-tools/delegate'
 import type { ExecutionResult, Executor } from '@graphql-tools/utils'
 import type { DocumentNode, GraphQLError, GraphQLSchema } from 'graphql'
 import { collectFields, fragmentsOf, operationOf } from '../plans/selection'
 import type { Source } from '../plans/source'
 import { STRAY_ERRORS } from '../plans/stitched'
 import type { Context } from './caller'
+import type { ServerOptions } from './definition'
 import type { Engine } from './engine'
 import { amend, maskError } from './errors'
 import type { Result } from './result'
@@ -11,13 +13,14 @@ import { mapOutput } from './result'
 import { stitch } from './stitch'
 
 export function gatewaySchema(engine: Engine): GraphQLSchema {
-  return engine.schema ??= stitch(engine.sources.toSorted((a, b) => a.order - b.order).map(source => ({
-    schema: source.types(),
-    executor: executorOf(source, engine),
-  })))
+  return engine.schema ??= engine.composition?.schema() ?? stitch(engine.sources.toSorted((a, b) => a.order - b.order).map(source => subschemaOf(source, engine.options)))
 }
 
-function executorOf(source: Source, { options }: Engine): Executor<Context> {
+export function subschemaOf(source: Source, options: ServerOptions): SubschemaConfig {
+  return { name: source.name, schema: source.types(), executor: executorOf(source, options) as Executor, batch: true }
+}
+
+function executorOf(source: Source, options: ServerOptions): Executor<Context> {
   return (async ({ document, variables = {}, context = {} }) => mapOutput(
     await source.prepare({ document })(variables, context),
     ({ data, errors }) => errors ? placeErrors(data, errors.map(error => maskError(error, options)), document, context) : { data },

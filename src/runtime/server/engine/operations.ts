@@ -17,6 +17,7 @@ export interface Operation {
 }
 
 export interface OwnOperations {
+  queries: string[]
   /** Private operations too. */
   byName: (name: string) => Operation | undefined
   byDocumentId: (id: string) => Operation | undefined
@@ -39,5 +40,10 @@ export function createOwnOperations({ operations, fragments }: OperationTable): 
     return key => table().get(key)?.()
   }
   const open = entries.filter(({ own }) => !own.private)
-  return { byName: index(entries, own => own.name), byDocumentId: index(open, own => `sha256:${own.hash}`), byText: index(open, textOf) }
+  return {
+    queries: operations.filter(({ type }) => type === 'query').map(({ name }) => name),
+    byName: index(entries, own => own.name),
+    byDocumentId: index(open, own => `sha256:${own.hash}`),
+    byText: index(open, textOf),
+  }
 }

@@ -6,8 +6,10 @@ import type { Engine } from './engine'
 import { logError, maskError } from './errors'
 import type { Operation } from './operations'
 import { toReply } from './reply'
-import type { Reply, Result, ResultStream } from './result'
+import type { Reply, Result, ResultStream, Runner } from './result'
 import { isPromise, isStream, mapStream } from './result'
+import type { Run } from './steps'
+import { perform } from './steps'
 
 /** The named routes, SSR and the server utils all come through here. `withTypes` adds `extensions.types`. */
 export async function respond(engine: Engine, operation: Operation, variables: Variables, caller: Caller, withTypes = false): Promise<Reply> {
@@ -36,7 +38,10 @@ export async function execute(engine: Engine, operation: Operation, variables: V
     // An `await` costs more than a small compiled query does.
     const made = caller.context()
     context = isPromise(made) ? await made : made
-    const running = (operation.plan ??= planOperation(operation, engine))(variables, context)
+    const running = engine.steps.length || operation.type === 'subscription'
+      // Loaders belong to one operation, and so need a context of its own.
+      ? perform(engine.steps, { operation, variables, caller, context: context = engine.composition ? { ...context } : context }, run => runPlan(engine, run))
+      : (operation.plan ??= planOperation(operation, engine))(variables, context)
     output = isPromise(running) ? await running : running
     output = isStream(output) ? mapStream(output, result => maskResult(engine, result), fail) : maskResult(engine, output)
   }
@@ -47,19 +52,20 @@ export async function execute(engine: Engine, operation: Operation, variables: V
   return output
 }
 
+function runPlan(engine: Engine, { operation, variables, context, schema }: Run): ReturnType<Runner> {
+  return (schema ? planOperation(operation, engine, schema) : operation.plan ??= planOperation(operation, engine))(variables, context)
+}
+
 function maskResult({ options }: Engine, result: Result): Result {
   return result.errors?.length ? { data: result.data, errors: result.errors.map(error => maskError(error, options)) } : result
 }
 
-interface Run {
-  operation: Operation
-  variables: Variables
-  context: Context
+interface Finished extends Pick<Run, 'operation' | 'variables' | 'context'> {
   started: number
   errors?: readonly GraphQLError[]
 }
 
-export function report({ config }: Engine, caller: Caller, { operation: { name, type }, variables, context, started, errors = [] }: Run): void {
+export function report({ config }: Engine, caller: Caller, { operation: { name, type }, variables, context, started, errors = [] }: Finished): void {
   const duration = performance.now() - started
   // A turn later, when the reply is already text, so that not even a change to `errors` can reach it.
   const later = new Promise(resolve => setTimeout(resolve))

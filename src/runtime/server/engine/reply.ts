@@ -17,7 +17,7 @@ function format(error: GraphQLError): GraphQLFormattedError {
 
 /** The reply for a masked result. As in Yoga, the highest `extensions.http.status` wins. */
 export function toReply(result: Result, extra?: string): Reply {
-  const reply: Reply = { status: 200, body: serialize(result, extra) }
+  const reply: Reply = { status: 200, body: serialize(result, extra), data: result.json && result.data, hasErrors: !!result.errors }
   for (const error of result.errors ?? []) {
     const http = error.extensions.http as HttpExtension | undefined
     reply.status = Math.max(reply.status, http?.status ?? 0)

@@ -18,8 +18,9 @@ export type ResultStream = AsyncIterableIterator<Result>
 export type Runner = (variables: Variables, context: Context) => MaybePromise<Result | ResultStream>
 
 /** What a door sends. */
-export type Reply = { status: number, headers?: HeaderMap, cookies?: string[] } & (
-  | { body: string, stream?: undefined }
+export type Reply = { status: number, headers?: HeaderMap, cookies?: string[], hasErrors?: boolean } & (
+  // `data` is there if it came from parsing this very body, and saves a caller in process from parsing it again.
+  | { body: string, data?: unknown, stream?: undefined }
   | { stream: ResultStream, body?: undefined }
 )
 
@@ -32,30 +33,41 @@ export function isPromise(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** Not a generator: one that waits for an event would not pass `return` on until the event came. */
-export function mapStream<Item>(source: AsyncIterable<Item>, map: (item: Item) => Result, onError?: (error: unknown) => Result): ResultStream {
+export function wrapStream(source: ResultStream, around: (next: ResultStream['next']) => ReturnType<ResultStream['next']>, onReturn?: () => void): ResultStream {
   const iterator = source[Symbol.asyncIterator]()
-  let ended = false
+  const next = (): ReturnType<ResultStream['next']> => iterator.next()
   return {
     [Symbol.asyncIterator]() {
       return this
     },
-    async next() {
-      try {
-        const step = ended ? { done: true } as const : await iterator.next()
-        return step.done ? { done: true, value: undefined } : { value: map(step.value) }
-      }
-      catch (error) {
-        if (!onError) throw error
-        ended = true
-        return { value: onError(error) }
-      }
-    },
+    next: () => around(next),
     async return() {
-      ended = true
-      await iterator.return?.()
+      const closing = iterator.return?.()
+      onReturn?.()
+      await closing
       return { done: true, value: undefined }
     },
   }
+}
+
+/** With `onError`, what the source throws becomes its last result. */
+export function mapStream(source: ResultStream, map: (result: Result) => Result, onError?: (error: unknown) => Result): ResultStream {
+  let hasFailed = false
+  return wrapStream(source, async (next) => {
+    try {
+      const step = hasFailed ? { done: true } as const : await next()
+      return step.done ? { done: true, value: undefined } : { value: map(step.value) }
+    }
+    catch (error) {
+      if (!onError) throw error
+      hasFailed = true
+      return { value: onError(error) }
+    }
+  })
+}
+
+export async function* streamOf(result: Result): ResultStream {
+  yield result
 }
 
 export function mapOutput(output: Result | ResultStream, map: (result: Result) => Result): Result | ResultStream {

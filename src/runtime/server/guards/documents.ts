@@ -1,12 +1,13 @@
-import type { DocumentNode, GraphQLError, GraphQLSchema } from 'graphql'
-import { getOperationAST, OverlappingFieldsCanBeMergedRule, specifiedRules, validate } from 'graphql'
+import type { GraphQLError } from 'graphql'
+import { getOperationAST } from 'graphql'
 import { LRUCache } from 'lru-cache'
 import type { Engine } from '../engine/engine'
-import { amend, INVALID_REQUEST, maskError, refusal } from '../engine/errors'
+import { INVALID_REQUEST, refusal } from '../engine/errors'
 import type { Operation } from '../engine/operations'
 import { ownerOf } from '../plans/plan'
 import { collectFields, fragmentsOf } from '../plans/selection'
 import { parseWithinLimits } from './limits'
+import { validateAgainst } from './validation'
 
 export interface AdHocDocuments {
   /** The operation that a stranger's text asks for, if the options admit it. Not yet validated. */
@@ -16,7 +17,6 @@ export interface AdHocDocuments {
 
 // In tokens. With its tree, plan and compiled code, a token holds up to about a kilobyte.
 const CACHE_SIZE = 40_000
-const CHEAP_RULES = specifiedRules.filter(rule => rule !== OverlappingFieldsCanBeMergedRule)
 
 export function createAdHocDocuments(engine: Engine): AdHocDocuments {
   const { trustedOnly, introspection, limits } = engine.options
@@ -47,26 +47,18 @@ export function createAdHocDocuments(engine: Engine): AdHocDocuments {
   }
 
   async function validateOnce(operation: Operation): Promise<readonly GraphQLError[]> {
-    if (operation.own || valid.has(operation)) return []
+    // With roles, each view validates for itself.
+    if (operation.own || engine.views || valid.has(operation)) return []
     const { document, name } = operation
     const node = getOperationAST(document, name)!
 
     // What is valid for one source is valid for the gateway, which then need not be built.
     const [first] = collectFields([node.selectionSet], fragmentsOf(document)).values()
-    const owner = !engine.schema && first && ownerOf(node.operation, first[0]!.name.value, engine.sources)
-    let errors = owner ? violations(owner.schema(), document) : undefined
-    if (errors?.length !== 0) {
-      const schema = await engine.gateway()
-      errors = schema.getRootType(node.operation) ? violations(schema, document) : [refusal('', `The schema has no ${node.operation}s.`, {})]
-    }
+    const owner = !engine.schema && !engine.composition && first && ownerOf(node.operation, first[0]!.name.value, engine.sources)
+    const errors = owner && !validateAgainst(owner.schema(), operation, engine.options).length ? [] : validateAgainst(await engine.gateway(), operation, engine.options)
     if (!errors.length) valid.add(operation)
-    return errors.map(error => amend(maskError(error, engine.options), { extensions: { code: 'GRAPHQL_VALIDATION_FAILED', http: INVALID_REQUEST } }))
+    return errors
   }
 
   return { admit, validate: validateOnce }
-}
-
-function violations(schema: GraphQLSchema, document: DocumentNode): readonly GraphQLError[] {
-  const errors = validate(schema, document, CHEAP_RULES, { maxErrors: 20 })
-  return errors.length ? errors : validate(schema, document, [OverlappingFieldsCanBeMergedRule], { maxErrors: 20 })
 }

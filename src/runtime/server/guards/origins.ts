@@ -12,7 +12,7 @@ export function corsHeaders(cors: Exclude<Cors, false>, header: Header, isPrefli
     'access-control-allow-origin': origin,
     ...cors.credentials && { 'access-control-allow-credentials': 'true' },
     ...isPreflight && {
-      'access-control-allow-methods': 'GET, POST',
+      'access-control-allow-methods': 'GET, POST, PUT, DELETE',
       'access-control-allow-headers': header('access-control-request-headers') ?? 'content-type',
       'access-control-max-age': '600',
     },

@@ -6,7 +6,7 @@ import type { Context } from '../engine/caller'
 import type { MaybePromise, Result } from '../engine/result'
 import { isPromise, once } from '../engine/result'
 import { fragmentsOf, operationOf, specialize } from '../plans/selection'
-import type { Loan, Root } from './guards'
+import type { Hints, Loan, Root } from './guards'
 import { ESCAPE, guardsFor, isPlainValue } from './guards'
 import { surveyQuery } from './survey'
 
@@ -27,7 +27,7 @@ const canCompile = once(() => {
 })
 
 /** Compiles a query for one combination of its conditions, unless graphql-jit cannot or would get it wrong. */
-export function compileVariant(schema: GraphQLSchema, whole: DocumentNode, conditions: Variables, dynamic: Set<string>, budget: number): { compiled?: Compiled, size: number } {
+export function compileVariant(schema: GraphQLSchema, whole: DocumentNode, conditions: Variables, budget: number, hints: Hints): { compiled?: Compiled, size: number } {
   // graphql-jit drops fields under `@skip` and `@include`, and writes on the nodes that it is given.
   const document = specialize(whole, conditions)
   const operation = operationOf(document)
@@ -35,7 +35,7 @@ export function compileVariant(schema: GraphQLSchema, whole: DocumentNode, condi
   if (!survey) return { size: 0 }
 
   const loans: Loan[] = [
-    ...guardsFor(schema, survey, dynamic),
+    ...guardsFor(schema, survey, hints),
     [schema.getTypeMap(), Coerced.name, Coerced],
     [operation, 'variableDefinitions', operation.variableDefinitions?.map(({ kind, variable }) => ({ kind, variable, type: COERCED_TYPE }))],
   ]

@@ -18,21 +18,35 @@ export type Loan = [owner: object, key: string, value: unknown]
 
 type Resolver = GraphQLFieldResolver<unknown, unknown>
 
+/** In a stitched schema, `resolver` is the default one, and differs from graphql-js's only for values that pass `test`. */
+export interface Delegated {
+  resolver: unknown
+  test: (value: unknown) => boolean
+}
+
+export interface Hints {
+  /** Whether a field with no resolver may be a method or a promise. */
+  isDynamic: (coordinate: string) => boolean
+  delegated?: Delegated
+}
+
 export function isPlainValue(value: unknown): boolean {
   return typeof value !== 'function' && !isPromise(value)
 }
 
-export function guardsFor(schema: GraphQLSchema, { fields, objects, abstracts, nodes }: Survey, dynamic: Set<string>): Loan[] {
+export function guardsFor(schema: GraphQLSchema, { fields, objects, abstracts, nodes }: Survey, { isDynamic, delegated }: Hints): Loan[] {
+  const isPlain = delegated ? (value: unknown) => isPlainValue(value) && !delegated.test(value) : isPlainValue
   const nested = new Set([...nodes].filter(node => node.arguments?.some(({ value }) => value.kind === Kind.LIST || value.kind === Kind.OBJECT)).map(node => node.name.value))
   const isList = (field: Field): boolean => isListType(getNullableType(field.type))
   const isSimple = (field: Field): boolean => !nested.has(field.name) && field.args.every(({ type }) => isSpecifiedScalarType(getNullableType(type) as never))
 
   return [
-    ...[...fields].filter(([field, coordinate]) => field.resolve || dynamic.has(coordinate) || isList(field)).map(([field]): Loan => {
+    ...[...fields].map(([field, coordinate]): Loan => {
+      if ((!field.resolve || field.resolve === delegated?.resolver) && !isDynamic(coordinate) && !isList(field)) return [field, 'resolve', undefined]
       const resolve = field.resolve ?? defaultFieldResolver
       return [field, 'resolve', guardResolver(isSimple(field) ? resolve : withArguments(field, resolve), isList(field))]
     }),
-    ...[...objects].map((type): Loan => [type, 'isTypeOf', guardIsTypeOf(type.isTypeOf as ((value: unknown) => unknown) | undefined)]),
+    ...[...objects].map((type): Loan => [type, 'isTypeOf', guardIsTypeOf(isPlain, type.isTypeOf as ((value: unknown) => unknown) | undefined)]),
     ...[...abstracts].map((type): Loan => {
       const resolveType = type.resolveType ?? defaultTypeResolver
       const guarded: GraphQLTypeResolver<unknown, unknown> = (value, context, info) => {
@@ -44,10 +58,10 @@ export function guardsFor(schema: GraphQLSchema, { fields, objects, abstracts, n
   ]
 }
 
-function guardIsTypeOf(isTypeOf?: (value: unknown) => unknown): (value: unknown) => unknown {
-  if (!isTypeOf) return isPlainValue
+function guardIsTypeOf(isPlain: (value: unknown) => boolean, isTypeOf?: (value: unknown) => unknown): (value: unknown) => unknown {
+  if (!isTypeOf) return isPlain
   return (value) => {
-    const verdict = isPlainValue(value) && isTypeOf(value)
+    const verdict = isPlain(value) && isTypeOf(value)
     return isPromise(verdict) ? ignore(verdict) : verdict
   }
 }

@@ -10,11 +10,13 @@ import { isPromise } from '../engine/result'
 import { byConditions, operationOf } from '../plans/selection'
 import { coerceVariables } from '../plans/variables'
 import type { Compiled } from './compile'
+import type { Delegated } from './guards'
 
 interface Compilation {
   /** How many fields may be compiled, over all variants. */
   budget?: number
   loadCompiler?: Definition['loadCompiler']
+  delegated?: Delegated
 }
 
 /** One combination of `@skip` and `@include`. */
@@ -30,7 +32,7 @@ interface Variant {
  * Runs an operation on a local schema. A query is compiled once it repeats. Its ordinary runs also show which
  * fields are methods or promises, which graphql-jit would read as plain values.
  */
-export function prepareLocal(schema: GraphQLSchema, document: DocumentNode, { budget = 0, loadCompiler }: Compilation): Runner {
+export function prepareLocal(schema: GraphQLSchema, document: DocumentNode, { budget = 0, loadCompiler, delegated }: Compilation): Runner {
   const operation = operationOf(document)
   if (operation.operation === 'subscription') {
     return (variableValues, contextValue) => subscribe({ schema, document, variableValues, contextValue }) as Promise<Result | ResultStream>
@@ -49,7 +51,11 @@ export function prepareLocal(schema: GraphQLSchema, document: DocumentNode, { bu
 
   async function compile(variant: Variant): Promise<void> {
     const { compileVariant } = await loadCompiler!()
-    const { compiled, size } = compileVariant(schema, document, variant.conditions, dynamic, budget)
+    const { compiled, size } = compileVariant(schema, document, variant.conditions, budget, {
+      // After a surprise, no field is taken for plain data any more.
+      isDynamic: coordinate => variant.surprises > 0 || dynamic.has(coordinate),
+      delegated,
+    })
     variant.compiled = compiled
     budget -= size
   }

@@ -1,4 +1,4 @@
-import type { DocumentNode, GraphQLSchema } from 'graphql'
+import type { DocumentNode, GraphQLCompositeType, GraphQLSchema } from 'graphql'
 import { buildSchema, print } from 'graphql'
 import type { Definition, RemoteAddress, SourceDefinition } from '../engine/definition'
 import type { Runner } from '../engine/result'
@@ -29,12 +29,19 @@ export interface Source {
   /** The schema that coerces its variables. */
   inputs: () => GraphQLSchema
   prepare: (part: Part) => Runner
+  isRenamed?: boolean
+  /** Whether it has a root field, where finding out through `schema` would be costly. */
+  offers?: (root: string, field: string) => boolean
+  /** Whether it may answer a field that it has. Where a module has a hand in the field, it may not. */
+  answers?: (type: GraphQLCompositeType, field: string) => boolean
+  /** Who else may be able to run an operation on its root fields. */
+  fallback?: Source
 }
 
-export function createSource(source: SourceDefinition, { sources, loadCompiler }: Definition, address?: RemoteAddress): Source {
+export function createSource(source: SourceDefinition, order: number, { loadCompiler }: Definition, address?: RemoteAddress): Source {
   const { name, type, renames } = source
   const types = once(() => buildSchema(source.sdl, { assumeValid: true, noLocation: true }))
-  const common = { name, type, order: sources.indexOf(source), types }
+  const common = { name, type, order, types, isRenamed: !!renames }
 
   if (source.type === 'local') {
     const prepare = ({ document, budget }: Part): Runner => prepareLocal(source.schema, document, budget ? { budget, loadCompiler } : {})

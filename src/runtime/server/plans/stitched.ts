@@ -1,8 +1,7 @@
-import type { ASTNode, DocumentNode } from 'graphql'
+import type { ASTNode, DocumentNode, GraphQLSchema } from 'graphql'
 import { execute, getOperationAST, GraphQLError, Kind, locatedError, parse, subscribe, visit } from 'graphql'
 import type { Variables } from '../../shared/wire'
 import type { Context } from '../engine/caller'
-import type { Engine } from '../engine/engine'
 import type { Result, ResultStream, Runner } from '../engine/result'
 import { mapOutput } from '../engine/result'
 import { conditionsOf, fragmentsOf, isolate, operationOf, specialize } from './selection'
@@ -10,12 +9,13 @@ import { conditionsOf, fragmentsOf, isolate, operationOf, specialize } from './s
 /** The key of a list in an operation's context: the errors of sources that belong to no field. */
 export const STRAY_ERRORS = Symbol('stray errors')
 
-export function prepareStitched(document: DocumentNode, engine: Engine): Runner {
+export function prepareStitched(document: DocumentNode, schema: () => Promise<GraphQLSchema>): Runner {
   const run = operationOf(document).operation === 'subscription' ? subscribe : execute
   return async (variableValues, context) => {
     // The stitcher also batches by context, so each operation gets its own.
-    const contextValue = { ...context, [STRAY_ERRORS]: [] }
-    const output = await run({ schema: await engine.gateway(), document: forStitcher(document, variableValues), variableValues, contextValue })
+    // One with loaders already is, and a subscription renews them in place.
+    const contextValue = Object.assign(context.loaders ? context : { ...context }, { [STRAY_ERRORS]: [] })
+    const output = await run({ schema: await schema(), document: forStitcher(document, variableValues), variableValues, contextValue })
     return mapOutput(output as Result | ResultStream, result => restoreErrors(result, contextValue))
   }
 }

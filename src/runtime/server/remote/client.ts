@@ -1,3 +1,4 @@
+import type { GraphQLError } from 'graphql'
 import { LRUCache } from 'lru-cache'
 import { encodeForm, toMultipart } from '../../shared/multipart'
 import type { HeaderMap, OperationType, Variables } from '../../shared/wire'
@@ -5,8 +6,8 @@ import { hasFiles, mergeHeaders } from '../../shared/wire'
 import type { Context } from '../engine/caller'
 import { CALLER } from '../engine/caller'
 import type { RemoteAddress, RemoteDefinition } from '../engine/definition'
-import type { Result } from '../engine/result'
-import { once } from '../engine/result'
+import type { Result, ResultStream } from '../engine/result'
+import { isStream, once } from '../engine/result'
 import type { RemoteRequest } from '../middleware'
 import { sendWithRetries } from './attempts'
 import type { Breaker } from './breaker'
@@ -26,7 +27,7 @@ export interface RemoteOperation {
 
 export interface RemoteClient {
   /** Rejects with a `GraphQLError` when the remote fails, or with whatever a hook threw. */
-  call: (operation: RemoteOperation, variables: Variables, context: Context) => Promise<Result>
+  call: (operation: RemoteOperation, variables: Variables, context: Context) => Promise<Result | ResultStream>
 }
 
 const nodeTransport = once(createNodeTransport)
@@ -52,7 +53,6 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
   }
 
   async function send({ url, fetchOptions }: RemoteRequest, type: OperationType, context: Context): Promise<Incoming> {
-    if (!url) throw new Failure('REMOTE_NOT_CONFIGURED', `set \`graphql.schemas.${name}.url\` or its environment variable`)
     const request: Outgoing = { ...fetchOptions, url }
     if (request.body instanceof FormData) {
       const { type, bytes } = await encodeForm(request.body)
@@ -84,7 +84,13 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
     }
   }
 
-  async function call(operation: RemoteOperation, variables: Variables, context: Context): Promise<Result> {
+  function explain(failure: Failure): GraphQLError {
+    const error = failure.toGraphQLError(name)
+    if (failure.code !== 'REMOTE_CANCELLED' && failure.code !== 'REMOTE_CIRCUIT_OPEN') console.error(`[graphql] ${error.message}${failure.message ? ` Cause: ${failure.message}.` : ''}`)
+    return error
+  }
+
+  async function call(operation: RemoteOperation, variables: Variables, context: Context): Promise<Result | ResultStream> {
     const request = describe(operation, variables, context)
     const accept = (incoming: Incoming): Result => {
       if (remote.forwardSetCookie) context[CALLER]?.addCookies([incoming.headers['set-cookie'] ?? []].flat())
@@ -94,7 +100,11 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
     try {
       const answer = onRequest && applyChanges(request, await onRequest(request))
       if (answer) return accept(await fromResponse(answer))
-      const incoming = await send(request, operation.type, context)
+      if (!request.url) throw new Failure('REMOTE_NOT_CONFIGURED', `set \`graphql.schemas.${name}.url\` or its environment variable`)
+      const incoming = operation.type === 'subscription'
+        ? await (await import('./stream')).openStream(request, remote, explain)
+        : await send(request, operation.type, context)
+      if (isStream(incoming)) return incoming
       const response = onResponse && toResponse(incoming)
       const replacement = response && await onResponse({ ...request, response })
       // The hook may hand back the response that it has just read.
@@ -102,9 +112,8 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
     }
     catch (failure) {
       if (!(failure instanceof Failure)) throw failure
-      const error = failure.toGraphQLError(name)
+      const error = explain(failure)
       if (failure.code === 'REMOTE_CANCELLED') throw error
-      if (failure.code !== 'REMOTE_CIRCUIT_OPEN') console.error(`[graphql] ${error.message}${failure.message ? ` Cause: ${failure.message}.` : ''}`)
       const fallback = await onError?.({ ...request, error })
       if (fallback instanceof Response) return accept(await fromResponse(fallback))
       throw error

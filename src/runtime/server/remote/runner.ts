@@ -3,6 +3,7 @@ import { isNonNullType, locatedError } from 'graphql'
 import type { Variables } from '../../shared/wire'
 import { RemoteError } from '../engine/errors'
 import type { Result, Runner } from '../engine/result'
+import { isStream, mapOutput, streamOf } from '../engine/result'
 import { collectFields, fragmentsOf, operationOf } from '../plans/selection'
 import { coerceVariables } from '../plans/variables'
 import type { RemoteClient } from './client'
@@ -37,11 +38,14 @@ export function prepareRemote(client: RemoteClient, schema: GraphQLSchema, docum
     const sent: Variables = {}
     for (const key of declared) if (Object.hasOwn(variables, key)) sent[key] = variables[key]
     try {
-      const result = await client.call(operation, sent, context)
-      return isOriginal || !result.errors ? result : { data: result.data, errors: result.errors.map(withoutLocations) }
+      const output = await client.call(operation, sent, context)
+      // A subscription that was answered once, by middleware perhaps, is a stream of that one result.
+      const isLone = type === 'subscription' && !isStream(output) && output.data
+      return mapOutput(isLone ? streamOf(output) : output, result => isOriginal || !result.errors ? result : { data: result.data, errors: result.errors.map(withoutLocations) })
     }
     catch (error) {
-      return failFields(error, coerced)
+      const { data, errors } = failFields(error, coerced)
+      return type === 'subscription' ? { errors } : { data, errors }
     }
   }
 }

@@ -8,21 +8,27 @@ import { isPromise } from '../engine/result'
 
 /** A class, since one is made for every request. */
 class EventCaller implements Caller {
-  #context?: Context | Promise<Context>
-  #listeners?: Set<() => void>
+  // Neither `#private` nor initialized: Nitro's target turns those into WeakMaps and calls of `defineProperty`.
+  declare private made?: Context | Promise<Context>
+  declare private listeners?: Set<() => void>
+  declare event: H3Event
+  declare private engine: Engine
 
-  constructor(readonly event: H3Event, readonly engine: Engine) {}
+  constructor(event: H3Event, engine: Engine) {
+    this.event = event
+    this.engine = engine
+  }
 
   context(): Context | Promise<Context> {
-    if (this.#context) return this.#context
+    if (this.made) return this.made
     // A copy, since `createContext` may hand the same object to every request.
-    const adopt = (made: unknown): Context => this.#context = { ...made as object, [CALLER]: this }
+    const adopt = (made: unknown): Context => this.made = Object.assign({}, made, { [CALLER]: this })
     try {
       const made = this.engine.createContext(this.event as never)
-      return isPromise(made) ? this.#context = Promise.resolve(made).then(adopt) : adopt(made)
+      return isPromise(made) ? this.made = Promise.resolve(made).then(adopt) : adopt(made)
     }
     catch (error) {
-      return this.#context = Promise.reject(error)
+      return this.made = Promise.reject(error)
     }
   }
 
@@ -45,16 +51,20 @@ class EventCaller implements Caller {
     if (!this.event.node.res.headersSent) for (const cookie of cookies) appendResponseHeader(this.event, 'set-cookie', cookie)
   }
 
+  cookieCount(): number {
+    return [this.event.node.res.getHeader('set-cookie') ?? []].flat().length
+  }
+
   onLeave(listener: () => void): () => void {
     const { res } = this.event.node
     if (res.destroyed && !res.writableEnded) listener()
-    if (!this.#listeners) {
-      const listeners = this.#listeners = new Set()
+    if (!this.listeners) {
+      const listeners = this.listeners = new Set()
       // The request closes once its body is read; only the response tells us that the client left.
       res.once('close', () => res.writableEnded || listeners.forEach(notify => notify()))
     }
-    this.#listeners.add(listener)
-    return () => this.#listeners!.delete(listener)
+    this.listeners.add(listener)
+    return () => this.listeners!.delete(listener)
   }
 
   waitUntil(work: Promise<unknown>): void {

@@ -5,11 +5,12 @@ import { NO_SCHEMA } from '../engine/definition'
 import type { Engine } from '../engine/engine'
 import { pastLimit, refusal } from '../engine/errors'
 import { failureReply } from '../engine/pipeline'
-import type { MaybePromise, Reply } from '../engine/result'
+import type { MaybePromise, Reply, ResultStream } from '../engine/result'
 import { corsHeaders, isCrossSiteForm } from '../guards/origins'
+import type { Channel } from '../streams/channels'
 import { limitOf, readBody } from './body'
 import { callerOf } from './caller'
-import { sendEvents } from './events'
+import { sendChannel } from './events'
 
 export interface Visit {
   event: H3Event
@@ -18,7 +19,7 @@ export interface Visit {
 }
 
 /** A reply, or a body that is already a stream of bytes. */
-export type Answer = Reply | (Omit<Reply, 'body' | 'stream'> & { chunks: AsyncIterable<Uint8Array> })
+export type Answer = Reply | (Omit<Reply, 'body' | 'stream'> & ({ chunks: AsyncIterable<Uint8Array> } | { channel: Channel }))
 
 /** What every route does around its own work: CORS, the check for forged forms, errors and default headers. */
 export function defineDoor(useEngine: () => Engine, methods: string[], answer: (visit: Visit) => MaybePromise<Answer>): EventHandler {
@@ -39,12 +40,26 @@ export function defineDoor(useEngine: () => Engine, methods: string[], answer: (
       if (method === 'POST' && isCrossSiteForm(cors, header)) throw refusal('CROSS_SITE_REQUEST', 'A form from another site cannot post here. See `graphql.server.cors`.', { status: 403 })
       assertSchema(engine)
       reply = await answer({ event, engine, caller })
+      if ('stream' in reply && reply.stream) reply = await openChannel(reply, reply.stream, engine)
     }
     catch (error) {
       reply = failureReply(engine, error)
     }
-    return send(event, caller, reply)
+    return send({ event, engine, caller }, reply)
   })
+}
+
+async function openChannel({ status, headers, cookies }: Reply, results: ResultStream, engine: Engine): Promise<Answer> {
+  try {
+    engine.channels().assertRoom()
+  }
+  catch (error) {
+    await results.return?.()
+    throw error
+  }
+  const channel = engine.channels().open()
+  channel.pump(results)
+  return { status, headers, cookies, channel }
 }
 
 export function assertSchema({ sources }: Engine): void {
@@ -63,10 +78,10 @@ export function searchOf({ path }: H3Event): string {
   return start < 0 ? '' : path.slice(start)
 }
 
-function send(event: H3Event, caller: Caller, reply: Answer): unknown {
+function send({ event, engine, caller }: Visit, reply: Answer): unknown {
   const { res } = event.node
   // A resolver may have answered by itself, with a redirect perhaps.
-  if (event.handled) return 'stream' in reply ? void reply.stream?.return?.() : undefined
+  if (event.handled) return 'channel' in reply ? reply.channel.close() : undefined
   res.statusCode = reply.status
   res.setHeader('content-type', 'application/json; charset=utf-8')
   if (reply.cookies) caller.addCookies(reply.cookies)
@@ -75,5 +90,5 @@ function send(event: H3Event, caller: Caller, reply: Answer): unknown {
   if (reply.status >= 400 || !res.hasHeader('cache-control')) res.setHeader('cache-control', 'private, no-store')
 
   if ('chunks' in reply) return (ReadableStream as unknown as { from: (chunks: unknown) => ReadableStream }).from(reply.chunks)
-  return reply.stream ? sendEvents(event, reply.stream) : reply.body
+  return 'channel' in reply ? sendChannel(event, reply.channel, engine.channels()) : reply.body
 }

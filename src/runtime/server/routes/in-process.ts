@@ -1,7 +1,7 @@
 import type { H3Event } from 'h3'
 import { isRecord } from '../../shared/records'
 import { encodeForm, toMultipart } from '../../shared/multipart'
-import type { Call, HeaderMap, Variables } from '../../shared/wire'
+import type { Bridge, Call, HeaderMap, Variables } from '../../shared/wire'
 import { encodeCall, hasFiles } from '../../shared/wire'
 import type { Engine } from '../engine/engine'
 import { badRequest } from '../engine/errors'
@@ -10,10 +10,7 @@ import { callerOf } from './caller'
 import { assertSchema } from './door'
 import { unknownOperation } from './named'
 
-interface Answer {
-  status: number
-  body: string
-}
+type Answer = Awaited<ReturnType<Bridge<H3Event>>>
 
 /** Runs a named operation for the request at hand. Values pass through JSON, so that they are what a browser would get. */
 export async function callInProcess(engine: Engine, event: H3Event, { name, type, variables }: Call, from: 'page' | 'server'): Promise<Answer> {
@@ -25,7 +22,7 @@ export async function callInProcess(engine: Engine, event: H3Event, { name, type
     if (operation.type !== type) throw badRequest(`"${name}" is a ${operation.type}, not a ${type}.`)
     const reply = await respond(engine, operation, asSent(variables) as Variables, caller, from === 'page')
     if (reply.cookies) caller.addCookies(reply.cookies)
-    return reply as Answer
+    return 'data' in reply && reply.data ? { status: reply.status, body: { data: reply.data, extensions: from === 'page' ? { types: operation.own!.types } : undefined } } : reply as Answer
   }
   catch (error) {
     return failureReply(engine, error) as Answer

@@ -1,8 +1,10 @@
+import { digest } from 'ohash/crypto'
 import { isRecord } from '../../shared/records'
 import { badRequest, mutationNeedsPost, refusal } from '../engine/errors'
 import type { Operation } from '../engine/operations'
 import { respond } from '../engine/pipeline'
 import type { Reply } from '../engine/result'
+import { isPromise, streamOf } from '../engine/result'
 import { parseMultipart } from '../guards/multipart'
 import { checkVariables, parseJSON } from '../guards/variables'
 import { limitOf } from './body'
@@ -17,21 +19,46 @@ export function unknownOperation(name: string): Error {
 export async function answerByName(visit: Visit): Promise<Reply> {
   const { event, engine, caller } = visit
   const name = event.context.params!.name!
+  const search = searchOf(event)
+  const isGet = event.method === 'GET'
+  const reply = await respondByName(visit, name, parameter(search, /[?&]client=([^&]*)/), operation =>
+    isGet ? variablesInURL(operation, parameter(search, /[?&]variables=([^&]*)/)) : variablesInBody(visit))
+
+  if (reply.stream) return reply
+  // An `EventSource` can read nothing but a stream.
+  if (caller.header('accept') === 'text/event-stream' && reply.status <= 400) return { status: 200, cookies: reply.cookies, stream: streamOf({ json: reply.body }) }
+  return engine.cache && isGet && reply.status === 200 && !reply.hasErrors ? revalidatable(visit, name, reply) : reply
+}
+
+export async function respondByName({ engine, caller }: Visit, name: string, pin: string | undefined, variablesOf: (operation: Operation) => unknown): Promise<Reply> {
   const operation = engine.operations.byName(name)
   if (!operation || operation.own!.private) throw unknownOperation(name)
-
-  const search = searchOf(event)
-  const query = search ? new URLSearchParams(search) : undefined
-  const pin = query?.get('client') ?? undefined
   if (pin && !operation.own!.hash.startsWith(pin)) {
     throw refusal('OPERATION_CHANGED', `The operation "${name}" has changed since this page was loaded. Reload the page.`, { status: 409 })
   }
-
-  const variables = event.method === 'POST' ? await variablesInBody(visit) : variablesInURL(operation, query?.get('variables'))
-  return respond(engine, operation, checkVariables(variables, engine.options.limits), caller, pin !== undefined)
+  const variables = variablesOf(operation)
+  return respond(engine, operation, checkVariables(isPromise(variables) ? await variables : variables, engine.options.limits), caller, pin !== undefined)
 }
 
-function variablesInURL({ type }: Operation, text: string | null | undefined): unknown {
+async function revalidatable({ event, engine, caller }: Visit, name: string, reply: Reply & { body: string }): Promise<Reply> {
+  const etag = `W/"${digest(reply.body)}"`
+  const cacheControl = !reply.cookies?.length && !event.node.res.hasHeader('cache-control') && await engine.cache!.cacheControl(engine.operations.byName(name)!, caller)
+  const headers = { ...reply.headers, etag, ...cacheControl && { 'cache-control': cacheControl } }
+  return caller.header('if-none-match')?.includes(etag.slice(2)) ? { ...reply, headers, status: 304, body: '' } : { ...reply, headers }
+}
+
+// `URLSearchParams` costs as much as a small query does.
+function parameter(search: string, pattern: RegExp): string | undefined {
+  const value = pattern.exec(search)?.[1]
+  try {
+    return value && decodeURIComponent(value.replaceAll('+', ' '))
+  }
+  catch {
+    throw badRequest('The query string is not correctly encoded.')
+  }
+}
+
+function variablesInURL({ type }: Operation, text: string | undefined): unknown {
   if (type === 'mutation') throw mutationNeedsPost()
   return text ? parseJSON(text, '`variables`') : undefined
 }

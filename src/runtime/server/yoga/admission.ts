@@ -45,6 +45,7 @@ export function admit(params: GraphQLParams, method: string, exchange: Exchange,
   const operation = documents.admit(params.query!, params.operationName || undefined)
   if (operation.type === 'mutation' && method !== 'POST') throw mutationNeedsPost()
   if (operation.type === 'subscription' && exchange.isBatch) throw badRequest('A subscription cannot be part of a batch.')
+  if (operation.type === 'subscription') exchange.isSubscription = true
   return { operation, variables: checkVariables(params.variables, options.limits) }
 }
 
@@ -56,7 +57,7 @@ export function useStreamHandover(): OwnPlugin {
       const accept = request.headers.get('accept') ?? '*/*'
       const isSSE = /text\/event-stream|\*\/\*/.test(accept)
       // What else asks for a stream is `@defer` over multipart, which a plugin brings.
-      if (!isSSE && accept.includes('multipart/mixed') && serverContext[EXCHANGE].operation?.type !== 'subscription') return
+      if (!isSSE && accept.includes('multipart/mixed') && !serverContext[EXCHANGE].isSubscription) return
 
       setResultProcessor(async (_, { Response }) => {
         if (isSSE) serverContext[EXCHANGE].stream = result

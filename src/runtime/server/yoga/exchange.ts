@@ -13,6 +13,7 @@ export interface Exchange {
   /** The operation that a named door asks for. It may be private. */
   operation?: Operation
   isBatch?: boolean
+  isSubscription?: boolean
   /** A subscription's results, which the door sends itself. */
   stream?: ResultStream
 }

@@ -1,6 +1,5 @@
 import type { ExecutionArgs, ExecutionResult, ValidationRule } from 'graphql'
 import { specifiedRules } from 'graphql'
-import { handleStreamOrSingleExecutionResult } from 'graphql-yoga'
 import type { Variables } from '../../shared/wire'
 import type { Context } from '../engine/caller'
 import { CALLER } from '../engine/caller'
@@ -8,8 +7,9 @@ import type { Engine } from '../engine/engine'
 import { maskError, RemoteError } from '../engine/errors'
 import type { Operation } from '../engine/operations'
 import { execute, report } from '../engine/pipeline'
-import type { Result } from '../engine/result'
-import { isStream } from '../engine/result'
+import type { Result, ResultStream } from '../engine/result'
+import { isStream, mapOutput } from '../engine/result'
+import { perform } from '../engine/steps'
 import { createAdHocDocuments } from '../guards/documents'
 import { forStitcher, restoreErrors, STRAY_ERRORS } from '../plans/stitched'
 import type { OwnPlugin } from './admission'
@@ -24,7 +24,6 @@ export function usePlans(engine: Engine): OwnPlugin {
       setParamsHandler(async ({ params, request, context }) => {
         const exchange = context[EXCHANGE]
         const { operation, variables } = admit(params, request.method, exchange, documents, engine)
-        if (operation.type === 'subscription') exchange.operation = operation
         const errors = await documents.validate(operation)
         const output = errors.length ? { errors } : await execute(engine, operation, variables, exchange.caller)
         return isStream(output) ? output : forYoga(output)
@@ -39,8 +38,8 @@ interface RunContext {
   [RUN]?: { operation?: Operation, variables?: Variables, started: number }
 }
 
-// Yoga caches a verdict by the names of the rules, and this one keeps the app's own verdicts apart from a stranger's.
-const ValidatedByTheBuild: ValidationRule = () => ({})
+// Yoga caches a verdict by the names of the rules, and this one keeps the verdicts of the two kinds apart.
+const ValidatedElsewhere: ValidationRule = () => ({})
 
 /** With plugins, Yoga executes the gateway's schema, since any plugin may guard its resolvers. Comes after them. */
 export function useGateway(engine: Engine): OwnPlugin {
@@ -49,19 +48,16 @@ export function useGateway(engine: Engine): OwnPlugin {
     onParams({ context, paramsHandler, setParamsHandler }) {
       const run = (context as RunContext)[RUN] = { started: performance.now() }
       setParamsHandler((payload) => {
-        const exchange = context[EXCHANGE]
-        const admitted = admit(payload.params, payload.request.method, exchange, documents, engine)
-        if (admitted.operation.type === 'subscription') exchange.operation = admitted.operation
-        Object.assign(run, admitted)
+        Object.assign(run, admit(payload.params, payload.request.method, context[EXCHANGE], documents, engine))
         return paramsHandler(payload)
       })
     },
     onValidate({ context, validateFn, setValidationFn, addValidationRule }) {
-      // The build has applied the standard rules to the app's operations, less `ignoreRules`. Those of plugins still hold.
-      const isOwn = (context as RunContext)[RUN]?.operation?.own
-      if (isOwn) addValidationRule(ValidatedByTheBuild)
+      // The build applies the standard rules to the app's operations, and a role's view to all. Those of plugins still hold.
+      const skipsStandard = engine.views || (context as RunContext)[RUN]?.operation?.own
+      if (skipsStandard) addValidationRule(ValidatedElsewhere)
       setValidationFn((schema, document, rules: ValidationRule[], ...rest) =>
-        validateFn(schema, document, isOwn ? rules.filter(rule => !specifiedRules.includes(rule)) : rules, ...rest).map((error: unknown) => maskError(error, engine.options)))
+        validateFn(schema, document, skipsStandard ? rules.filter(rule => !specifiedRules.includes(rule)) : rules, ...rest).map((error: unknown) => maskError(error, engine.options)))
     },
     async onExecutionResult({ result, context, setResult }) {
       if (!result) return
@@ -75,28 +71,30 @@ export function useGateway(engine: Engine): OwnPlugin {
   }
 }
 
-/** Mends the stitcher's faults. Comes before the masking and the user's plugins, which then see each error by itself. */
-export function useStitcher(): OwnPlugin {
-  const settled = (args: ExecutionArgs): ExecutionArgs => ({ ...args, document: forStitcher(args.document, args.variableValues, args.operationName) })
-  const restore: Parameters<typeof handleStreamOrSingleExecutionResult>[1] = ({ args, result, setResult }) => {
-    setResult(restoreErrors(result as Result, args.contextValue as Context))
+/** Puts the engine's steps, and its mending of the stitcher, right around execution. Comes before the user's plugins, and so runs inside them. */
+export function useSteps(engine: Engine): OwnPlugin {
+  const around = (executor: (args: ExecutionArgs) => unknown) => async (args: ExecutionArgs): Promise<unknown> => {
+    const context = Object.assign(args.contextValue as Context & RunContext, { [STRAY_ERRORS]: [] })
+    const admitted = context[RUN]!.operation!
+    // A plugin that rewrites the document must not get it past a role's view.
+    const operation = engine.views && args.document.loc?.source.body !== admitted.text ? { ...admitted, own: undefined, document: args.document } : admitted
+    const run = { operation, context, variables: args.variableValues ?? {}, caller: context[CALLER]!, schema: args.schema }
+
+    const output = await perform(engine.steps, run, async ({ schema }) => {
+      const result = await executor({ ...args, schema: schema!, document: forStitcher(args.document, args.variableValues, args.operationName) })
+      return mapOutput(result as Result | ResultStream, each => restoreErrors(each, context))
+    })
+    return !isStream(output) && output.json ? JSON.parse(output.json) : output
   }
   return {
-    onContextBuilding: ({ extendContext }) => extendContext({ [STRAY_ERRORS]: [] } as object),
-    onExecute({ executeFn, setExecuteFn }) {
-      setExecuteFn(args => executeFn(settled(args)))
-      return { onExecuteDone: payload => handleStreamOrSingleExecutionResult(payload, restore) }
-    },
-    onSubscribe({ subscribeFn, setSubscribeFn }) {
-      setSubscribeFn(args => subscribeFn(settled(args)))
-      return { onSubscribeResult: payload => handleStreamOrSingleExecutionResult(payload, restore) }
-    },
+    onExecute: ({ executeFn, setExecuteFn }) => setExecuteFn(around(executeFn)),
+    onSubscribe: ({ subscribeFn, setSubscribeFn }) => setSubscribeFn(around(subscribeFn)),
   }
 }
 
 // Yoga rebuilds each `GraphQLError` from its nodes, and a remote's error has none.
 function forYoga({ json, ...result }: Result): ExecutionResult {
-  if (json) return Object.assign(result, { stringify: () => json })
+  if (json) return Object.assign(result, { stringify: () => json.replace(/[\r\n]/g, '') })
   if (!result.errors?.some(error => error instanceof RemoteError)) return result
   const errors = result.errors.map(error => error instanceof RemoteError ? error.entry : error)
   return { ...result, errors, extensions: { http: { status: 200 }, ...result.extensions } } as unknown as ExecutionResult

@@ -9,7 +9,7 @@ import type { Reply } from '../engine/result'
 import { useParams, useStreamHandover } from './admission'
 import type { Exchange, ServerContext } from './exchange'
 import { EXCHANGE } from './exchange'
-import { useGateway, usePlans, useStitcher } from './execution'
+import { useGateway, usePlans, useSteps } from './execution'
 
 export interface EndpointRequest {
   method: string
@@ -36,7 +36,7 @@ export async function createYogaServer(engine: Engine): Promise<YogaServer> {
     context: ({ [EXCHANGE]: { caller } }) => caller.context(),
     plugins: [
       useParams(engine),
-      ...plugins.length ? [useStitcher(), ...plugins, useGateway(engine)] : [usePlans(engine)],
+      ...plugins.length ? [useSteps(engine), ...plugins, useGateway(engine)] : [usePlans(engine)],
       useStreamHandover(),
     ],
     graphqlEndpoint: options.endpoint,
@@ -81,7 +81,7 @@ export async function createYogaServer(engine: Engine): Promise<YogaServer> {
 
     const { 'content-type': type, ...rest } = reply.headers!
     const body = asResponseBody(reply.body, reply.status)
-    return { ...reply, headers: rest, body: JSON.stringify({ ...body, extensions: extensions ? { ...body.extensions, ...extensions } : body.extensions }) }
+    return { ...reply, headers: rest, hasErrors: !!body.errors, body: JSON.stringify({ ...body, extensions: extensions ? { ...body.extensions, ...extensions } : body.extensions }) }
   }
 
   return { handle, respond }

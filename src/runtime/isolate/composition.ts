@@ -1,0 +1,101 @@
+// Runs in the build's child process: composes the app as the server will, and says what came of it.
+import { printSchemaWithDirectives } from '@graphql-tools/utils'
+import type { DocumentNode, GraphQLSchema } from 'graphql'
+import { extendSchema, GraphQLSchema as Schema, validateSchema } from 'graphql'
+import { validateSDL } from 'graphql/validation/validate.js'
+import type { Definition } from '../server/engine/definition'
+import { createEngine } from '../server/engine/engine'
+import { assembleBase, joinSDL } from '../server/modules/assemble'
+import type { Composition } from '../server/modules/compose'
+import { compose } from '../server/modules/compose'
+import type { Module, ModuleFiles } from '../server/modules/load'
+import { CompositionError, describeError, loadModule, orderModules } from '../server/modules/load'
+import { checkWiring } from '../server/modules/wiring'
+import { checkRoles } from '../server/roles/rules'
+
+export interface ComposedApp {
+  /** The selected modules, in dependency order. */
+  modules: string[]
+  hasStartup: boolean
+  /** Absent where the sources are stitched as they are. */
+  composed?: {
+    sdl: string
+    /** The mounted sources, with their SDL if transforms or a module made it. */
+    members: { name: string, sdl?: string }[]
+    mergedTypes: string[]
+    /** Every name in `context.schemas`. */
+    schemaNames: string[]
+    /** The SDL of modules that the public schema does not show as they are written. */
+    standalone: string[]
+  }
+}
+
+export async function describeComposition(given: Definition, available: Map<string, () => Promise<ModuleFiles>>, only?: string[]): Promise<ComposedApp | { problems: string[] }> {
+  try {
+    const files = await orderModules(available, only)
+    const modules = files.map(loadModule)
+    const { roles, stitch = {} } = given.config
+    const isComposed = modules.length || Object.keys(stitch).length || given.sources.some(source => source.type === 'remote' && !source.mount)
+    fail(checkNames(modules, given))
+
+    const engine = createEngine({ ...given, config: { roles, stitch }, compose: isComposed ? (sources, definition) => compose(files, sources, definition) : undefined })
+    const { composition } = engine
+    if (composition) checkModules(modules, composition)
+    const schema = composition || roles ? await engine.gateway() : undefined
+    if (roles) fail(checkRoles(roles, schema!))
+    return { modules: files.map(({ name }) => name), hasStartup: modules.some(module => module.onStartup || module.onShutdown), composed: composition && summarize(composition, modules, schema!) }
+  }
+  catch (error) {
+    if (error instanceof CompositionError) return { problems: error.problems }
+    throw error
+  }
+}
+
+function fail(problems: string[]): void {
+  if (problems.length) throw new CompositionError(problems)
+}
+
+function checkNames(modules: Module[], { sources, config }: Definition): string[] {
+  const names = [...sources, ...modules.filter(module => module.isStandalone)].map(({ name }) => name)
+  const loaders = modules.flatMap(module => Object.keys(module.loaders ?? {}).map(loader => [loader, module.name] as const))
+  return [
+    ...modules.filter(module => sources.some(({ name }) => name === module.name)).map(({ name }) => `Module "${name}" has the name of a source. Rename one of them.`),
+    ...Object.keys(config.stitch ?? {}).filter(name => !names.includes(name)).map(name => `\`stitch.${name}\` in the server config is not a source. There are: ${names.join(', ')}.`),
+    ...loaders.flatMap(([loader, module]) => {
+      const [, first] = loaders.find(([name]) => name === loader)!
+      return first === module ? [] : `Modules "${first}" and "${module}" both have a loader "${loader}". Rename one of them.`
+    }),
+  ]
+}
+
+function checkModules(modules: Module[], composition: Composition): void {
+  function check(group: Module[], base: GraphQLSchema, document: DocumentNode): void {
+    fail(validateSDL(document, base).map(error => describeError(error).replace(/(already exists in the schema\.) It cannot also be defined in this type definition\./, '$1 Use `extend type`.')))
+    const extended = extendSchema(base, document, { assumeValidSDL: true })
+    fail(checkWiring(group, extended))
+    // Only faults in the modules' own SDL: a remote's are not the user's to mend.
+    const labels = new Set(document.definitions.map(node => node.loc?.source))
+    const whole = new Schema({ ...extended.toConfig(), query: extended.getType('Query') as never, assumeValid: false })
+    fail(validateSchema(whole).filter(error => !whole.getQueryType() || error.nodes?.some(node => node.loc && labels.has(node.loc.source))).map(describeError))
+  }
+
+  const empty = new Schema({ assumeValid: true })
+  for (const module of modules.filter(({ isStandalone }) => isStandalone)) check([module], empty, joinSDL([module], () => false))
+  const ingredients = composition.ingredients()
+  const base = ingredients.subschemas.length + ingredients.embedded.length ? assembleBase(ingredients) : empty
+  check(ingredients.modules, base, joinSDL(ingredients.modules, type => !!base.getType(type), ingredients.unmounted))
+}
+
+function summarize({ members }: Composition, modules: Module[], schema: GraphQLSchema): ComposedApp['composed'] {
+  const isModule = (name: string): boolean => modules.some(module => module.name === name)
+  return {
+    sdl: printSchemaWithDirectives(schema),
+    members: members.filter(member => member.isMounted).map(({ source: { name }, stitching, shown }) => ({
+      name,
+      sdl: stitching.transforms?.length || isModule(name) ? printSchemaWithDirectives(shown()) : undefined,
+    })),
+    mergedTypes: members.flatMap(member => Object.keys(member.stitching.merge ?? {})),
+    schemaNames: [...new Set([...members.map(member => member.source.name), ...modules.map(module => module.name)])],
+    standalone: members.filter(member => isModule(member.source.name)).map(member => printSchemaWithDirectives(member.source.schema())),
+  }
+}

@@ -1,0 +1,75 @@
+import { createClient } from 'graphql-sse'
+import { failAtEnd } from '../../shared/sse'
+import type { RemoteDefinition } from '../engine/definition'
+import type { Result, ResultStream } from '../engine/result'
+import type { RemoteRequest } from '../middleware'
+import { createQueue } from '../streams/queue'
+import type { Incoming } from './exchange'
+import { fromResponse } from './exchange'
+import { Failure, toFailure } from './failure'
+import { toResult } from './parse'
+import { fetchWithinOrigin } from './redirects'
+
+export interface StreamSink {
+  /** The remote has taken the subscription. */
+  open: () => void
+  /** The remote answered once, in place of a stream. */
+  reply: (incoming: Incoming) => void
+  next: (payload: unknown) => void
+  /** With no error, the remote completed it. */
+  end: (error?: unknown) => void
+}
+
+/** Subscribes at a remote, and returns the way to stop. */
+export type StreamTransport = (request: RemoteRequest, sink: StreamSink, maxBytes: number) => () => void
+
+const overSSE: StreamTransport = ({ url, fetchOptions }, { open, reply, next, end }, maxBytes) => createClient({
+  url,
+  retryAttempts: 0,
+  // The request is as the middleware left it. The client is here to read the stream.
+  async fetchFn(_: string, { signal }: RequestInit) {
+    const response = await fetchWithinOrigin(url, { ...fetchOptions, signal, headers: { ...fetchOptions.headers, accept: 'text/event-stream' } }).catch(error => Promise.reject(end(error)))
+    if (response.ok && response.headers.get('content-type')?.startsWith('text/event-stream')) return failAtEnd(response)
+    throw await fromResponse(response, maxBytes).then(reply, end)
+  },
+}).subscribe({ query: '' }, { next, error: end, complete: end }, { connected: open })
+
+/** Rejects with a `Failure` if the stream does not open. One that fails later throws `explain(failure)`. */
+export function openStream(request: RemoteRequest, remote: RemoteDefinition, explain: (failure: Failure) => Error): Promise<ResultStream | Incoming> {
+  return new Promise((resolve, reject) => {
+    let isOpen = false
+    const queue = createQueue<Result>(() => {
+      clearTimeout(timer)
+      stop()
+    })
+    let isOver = false
+    function end(error?: unknown): void {
+      if (isOver) return
+      isOver = true
+      if (!isOpen) reject(toFailure(error))
+      queue.end(isOpen && error ? explain(toFailure(error)) : undefined)
+    }
+    const timer = setTimeout(() => end(new Failure('REMOTE_TIMEOUT', `no stream within ${remote.timeout} ms`)), remote.timeout)
+
+    const stop = (remote.streamTransport ?? overSSE)(request, {
+      end,
+      open() {
+        isOpen = true
+        clearTimeout(timer)
+        resolve(queue.items)
+      },
+      reply(incoming) {
+        resolve(incoming)
+        end()
+      },
+      next(payload) {
+        try {
+          queue.push(toResult(payload))
+        }
+        catch (error) {
+          end(error)
+        }
+      },
+    }, remote.maxResponseBytes)
+  })
+}

@@ -1,0 +1,141 @@
+import type { Limits } from '../engine/definition'
+import { logError, refusal } from '../engine/errors'
+import { serialize } from '../engine/reply'
+import type { Result, ResultStream } from '../engine/result'
+import { tooSlow } from './queue'
+
+// Below the idle timeouts of common proxies.
+const HEARTBEAT_MS = 12_000
+// How long a full buffer may stay full. A burst to a healthy reader drains sooner.
+const STALL_MS = 2000
+const POLL_MS = 20
+
+/** One response in the graphql-sse protocol. */
+export interface Channel {
+  body: ReadableStream<Uint8Array>
+  /** Bytes that have left `body` but not the machine. The door sets this. */
+  unsent: () => number
+  onClose: Set<() => void>
+  has: (id: string) => boolean
+  /** Sends results until they end. With no `id`, as in distinct-connections mode, the channel then closes. */
+  pump: (results: ResultStream, id?: string) => void
+  stop: (id: string) => void
+  /** With no `complete`, so that clients reconnect. */
+  close: () => void
+}
+
+export interface Channels {
+  /** Throws if there is no room for another stream. */
+  assertRoom: () => void
+  open: () => Channel
+  shutDown: () => void
+}
+
+const encoder = new TextEncoder()
+
+export function createChannels(limits: Limits): Channels {
+  const writers = new Map<Channel, (text: string) => void>()
+  let pumping = 0
+  let heartbeat: ReturnType<typeof setInterval> | undefined
+  let isShutDown = false
+
+  function assertRoom(): void {
+    if (isShutDown) throw refusal('STREAM_UNAVAILABLE', 'The server is shutting down.', { status: 503 })
+    if (Math.max(writers.size, pumping) >= limits.streams) {
+      throw refusal('STREAM_LIMIT', `There are too many open streams. The limit \`graphql.server.limits.streams\` is ${limits.streams}.`, { status: 503 })
+    }
+  }
+
+  function open(): Channel {
+    const running = new Map<string | undefined, ResultStream>()
+    let controller: ReadableStreamDefaultController<Uint8Array>
+    let isCancelled = false
+    const write = (text: string): void => void (writers.has(channel) && controller.enqueue(encoder.encode(text)))
+    const isFull = (): boolean => channel.unsent() - (controller.desiredSize ?? 0) > limits.streamBufferBytes
+    const next = (result: Result, id?: string): void =>
+      write(`event: next\ndata: ${id === undefined ? eventText(result) : `{"id":${JSON.stringify(id)},"payload":${eventText(result)}}`}\n\n`)
+
+    function stop(id: string | undefined): void {
+      const results = running.get(id)
+      if (!results) return
+      running.delete(id)
+      pumping--
+      results.return?.().catch(error => logError('A subscription failed to close:', error))
+      write(`event: complete\ndata:${id === undefined ? '' : ` ${JSON.stringify({ id })}`}\n\n`)
+      if (id === undefined) channel.close()
+    }
+
+    async function pump(results: ResultStream, id?: string): Promise<void> {
+      const isRunning = (): boolean => running.get(id) === results
+      for (let count = 1; isRunning(); count++) {
+        const { done, value } = await results.next()
+        if (done || !isRunning()) break
+        next(value, id)
+        // A source that always has an event ready would otherwise starve every other request.
+        if (count % 500 === 0) await new Promise(resolve => setTimeout(resolve))
+        for (let waited = 0; isRunning() && isFull(); waited += POLL_MS) {
+          if (waited >= STALL_MS) dropSlowReader()
+          else await new Promise(resolve => setTimeout(resolve, POLL_MS))
+        }
+      }
+    }
+
+    function dropSlowReader(): void {
+      for (const id of [...running.keys()]) {
+        next({ errors: [tooSlow()] }, id)
+        stop(id)
+      }
+      channel.close()
+    }
+
+    const channel: Channel = {
+      body: new ReadableStream({
+        start: given => void (controller = given),
+        cancel() {
+          isCancelled = true
+          channel.close()
+        },
+      }, { highWaterMark: 0, size: chunk => chunk.length }),
+      unsent: () => 0,
+      onClose: new Set(),
+      has: id => running.has(id),
+      stop,
+      pump(results, id) {
+        running.set(id, results)
+        pumping++
+        if (!writers.has(channel)) return stop(id)
+        pump(results, id).catch((error) => {
+          logError('A subscription failed:', error)
+          next({ errors: [refusal('INTERNAL_SERVER_ERROR', 'Unexpected error.', {})] }, id)
+        }).finally(() => running.get(id) === results && stop(id))
+      },
+      close() {
+        if (!writers.delete(channel)) return
+        if (!writers.size) clearInterval(heartbeat)
+        if (!isCancelled) controller.close()
+        for (const id of [...running.keys()]) stop(id)
+        for (const listener of channel.onClose) listener()
+      },
+    }
+
+    if (!writers.size) heartbeat = setInterval(() => writers.forEach(send => send(':\n\n')), HEARTBEAT_MS)
+    writers.set(channel, write)
+    // Proxies and browsers report a stream as open once its first bytes arrive.
+    write(':\n\n')
+    return channel
+  }
+
+  return {
+    assertRoom,
+    open,
+    shutDown() {
+      isShutDown = true
+      for (const channel of [...writers.keys()]) channel.close()
+    },
+  }
+}
+
+// A remote's JSON may be indented, and a line break would end the event.
+function eventText(result: Result): string {
+  return result.json ? result.json.replace(/[\r\n]/g, '') : serialize(result)
+}

@@ -1,0 +1,120 @@
+import { refusal } from '../engine/errors'
+import type { MaybePromise } from '../engine/result'
+import type { Queue } from './queue'
+import { createQueue } from './queue'
+import { currentScope } from './scope'
+
+/** What Yoga calls a `TypedEventTarget`. A payload is an event's `detail`. */
+export interface PubSubTarget {
+  addEventListener: (topic: never, listener: never) => void
+  removeEventListener: (topic: never, listener: never) => void
+  dispatchEvent: (event: never) => unknown
+}
+
+export interface Broker {
+  target: PubSubTarget
+  /** Resolves once the topics that were added so far get their events. */
+  listening?: () => Promise<unknown>
+}
+
+export interface SubscribeOptions<Payload> {
+  /** Runs for each event, for this subscriber. */
+  filter?: (payload: Payload) => MaybePromise<boolean>
+  /** Delivered before any event, and not filtered. A function runs once the subscriber is listening, so that nothing falls between. */
+  first?: Payload | (() => MaybePromise<Payload>)
+}
+
+export interface GraphQLPubSub<Topics> {
+  /** Reaches those who are subscribed at this moment. It neither waits nor throws for a broker that is down. */
+  publish: <Topic extends keyof Topics & string>(topic: Topic, payload: Topics[Topic]) => void
+  subscribe: <Topic extends keyof Topics & string>(topics: Topic | Topic[], options?: SubscribeOptions<Topics[Topic]>) => AsyncIterableIterator<Topics[Topic]>
+}
+
+interface Topic {
+  queues: Set<Queue<unknown>>
+  listener: (event: CustomEvent) => void
+}
+
+/** `open` gets a function to call when the broker has come back, since events were missed until then. */
+export function createPubSub(open: (onRestored: () => void) => MaybePromise<Broker>): GraphQLPubSub<Record<string, unknown>> {
+  const topics = new Map<string, Topic>()
+  const streams = new Set<Queue<unknown>>()
+  const interrupt = (): void => streams.forEach(queue => queue.end(refusal('STREAM_INTERRUPTED', 'Events may have been missed. Subscribe again.', {})))
+
+  const opening = open(interrupt)
+  let broker = opening instanceof Promise ? undefined : opening
+  // Work that came before the broker had loaded is registered first, and so stays in order.
+  let backlog = 0
+  const withTarget = (work: (target: EventTarget) => unknown): void => {
+    if (broker && !backlog) return void work(broker.target as EventTarget)
+    backlog++
+    Promise.resolve(opening).then((loaded) => {
+      backlog--
+      work((broker = loaded).target as EventTarget)
+    }).catch(error => console.error('[graphql] Publish and subscribe failed:', error))
+  }
+
+  function join(name: string, queue: Queue<unknown>): void {
+    if (!topics.has(name)) {
+      const queues = new Set<Queue<unknown>>()
+      const listener = ({ detail }: CustomEvent): void => queues.forEach(({ push }) => push(detail))
+      topics.set(name, { queues, listener })
+      withTarget(target => target.addEventListener(name, listener as EventListener))
+    }
+    topics.get(name)!.queues.add(queue)
+  }
+
+  function leave(name: string, queue: Queue<unknown>): void {
+    const { queues, listener } = topics.get(name)!
+    if (queues.delete(queue) && queues.size) return
+    topics.delete(name)
+    withTarget(target => target.removeEventListener(name, listener as EventListener))
+  }
+
+  return {
+    publish: (topic, detail) => withTarget(target => target.dispatchEvent(new CustomEvent(topic, { detail }))),
+
+    subscribe(given, options = {}) {
+      const names = new Set([given].flat())
+      const scope = currentScope()
+      const release = (): unknown => queue.items.return!()
+      const queue = createQueue(() => {
+        for (const name of names) leave(name, queue)
+        streams.delete(queue)
+        scope?.releases.delete(release)
+      })
+      for (const name of names) join(name, queue)
+      const listening = Promise.resolve(opening).then(loaded => loaded.listening?.()).catch(queue.end)
+      if (scope) {
+        streams.add(queue)
+        scope.releases.add(release)
+        scope.opening.push(listening)
+      }
+      return withOptions(queue, options, listening)
+    },
+  }
+}
+
+function withOptions({ items }: Queue<unknown>, { filter, first }: SubscribeOptions<unknown>, listening: Promise<unknown>): AsyncIterableIterator<unknown> {
+  let isFirstDue = first !== undefined
+  return {
+    ...items,
+    async next() {
+      try {
+        if (isFirstDue) {
+          isFirstDue = false
+          await listening
+          return { done: false, value: typeof first === 'function' ? await first() : first }
+        }
+        for (;;) {
+          const step = await items.next()
+          if (step.done || !filter || await filter(step.value)) return step
+        }
+      }
+      catch (error) {
+        await items.return!()
+        throw error
+      }
+    },
+  }
+}

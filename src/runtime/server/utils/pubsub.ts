@@ -1,0 +1,33 @@
+import { useNitroApp, useRuntimeConfig } from 'nitropack/runtime'
+import type { Broker, GraphQLPubSub } from '../streams/pubsub'
+import { createPubSub } from '../streams/pubsub'
+import { enableScopes } from '../streams/scope'
+import { loadConfig, loadRedis } from '#graphql-stitch/pubsub'
+
+declare global {
+  /** The payload of each topic. Add yours with `declare global { interface GraphQLTopics { … } }`. */
+  interface GraphQLTopics {} // eslint-disable-line @typescript-eslint/no-empty-object-type
+}
+
+type KnownTopics = keyof GraphQLTopics extends never ? Record<string, unknown> : GraphQLTopics
+
+async function openBroker(onRestored: () => void): Promise<Broker> {
+  const target = (await loadConfig()).pubsub
+  const url = (useRuntimeConfig().graphql as { redisUrl: string }).redisUrl
+  if (target || !url) return { target: target ?? new EventTarget() }
+  if (!loadRedis) throw new Error('NUXT_GRAPHQL_REDIS_URL is set, but this build has no Redis client. Run `npm install @graphql-yoga/redis-event-target ioredis@5`, and build again.')
+
+  const broker = (await loadRedis()).connectRedis(url, onRestored)
+  useNitroApp().hooks.hook('close', broker.close)
+  return broker
+}
+
+let pubsub: GraphQLPubSub<Record<string, unknown>> | undefined
+
+/** Publish and subscribe, for resolvers, handlers and tasks. In memory, on Redis, or on the config's `pubsub`. */
+export function useGraphQLPubSub<Topics = KnownTopics>(): GraphQLPubSub<Topics> {
+  return (pubsub ??= createPubSub(openBroker)) as GraphQLPubSub<Topics>
+}
+
+// Before the first subscription starts, which may be what first calls the function above.
+enableScopes()

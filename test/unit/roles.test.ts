@@ -1,0 +1,124 @@
+import { buildClientSchema, buildSchema, getIntrospectionQuery, lexicographicSortSchema, printSchema, validateSchema } from 'graphql'
+import { createSchema } from 'graphql-yoga'
+import { describe, expect, it } from 'vitest'
+import { filterSchema } from '../../src/runtime/server/roles/filter'
+import { coordinatesOf, matcher } from '../../src/runtime/server/roles/rules'
+import { codeOf, DOORS, startGateway, subscribeTo } from '../helpers/gateway'
+import { createRandom } from '../helpers/random'
+import { serveRemote } from '../helpers/servers'
+import { createZoo } from '../helpers/zoo'
+
+const teapot = { __typename: 'Product', id: '1', name: 'Teapot', price: 28 }
+const shopSchema = () => createSchema({
+  typeDefs: `
+    interface Node { id: ID! }
+    interface Priced { price: Int }
+    type Product implements Node & Priced { id: ID! name: String price: Int }
+    type Invoice implements Node { id: ID! total: Int }
+    input Filter { name: String, price: Int }
+    type Query { products(filter: Filter, internal: Boolean): [Product] priced: [Priced] nodes: [Node] invoices: [Invoice] }
+    type Subscription { changed: Product }`,
+  resolvers: {
+    Query: { products: () => [teapot], priced: () => [teapot], nodes: () => [teapot, { __typename: 'Invoice', id: 'SECRET' }], invoices: () => [] },
+    Subscription: { changed: { async* subscribe() { yield { changed: teapot } } } },
+  },
+})
+const roles = {
+  admin: true,
+  anonymous: { deny: ['Product.price', 'Invoice', 'Filter.price', 'Query.products(internal:)'] },
+  partner: { allow: ['Query.products', 'Product.*'] },
+}
+const documents = `
+  query Names($filter: Filter) { products(filter: $filter) { name } }
+  query Prices { products { price } }
+  query ByInterface { priced { price } }
+  query Internal { products(internal: true) { name } }
+  query Nodes { nodes { id } }
+  query Labels { products { label } }
+  subscription PriceChanged { changed { price } }
+  subscription NameChanged { changed { name } }`
+const as = role => role ? { 'x-role': role } : {}
+
+describe.each([['a local source', false, []], ['a remote', true, []], ['a remote behind plugins', true, [{}]]])('roles over %s', (_, isRemote, plugins) => {
+  async function setUp() {
+    const remote = await serveRemote(shopSchema())
+    const labels = { typeDefs: 'extend type Product { label: String }', resolvers: { Product: { label: { selectionSet: '{ price }', resolve: ({ price }) => price > 20 ? 'dear' : 'cheap' } } } }
+    const gateway = await startGateway({
+      sources: { shop: isRemote ? remote : remote.schema },
+      modules: { labels },
+      documents,
+      server: { introspection: true },
+      createContext: event => ({ role: event.headers.get('x-role') ?? undefined }),
+      config: { roles, plugins },
+    })
+    return { ...gateway, remote }
+  }
+
+  it.each(DOORS)('hide a field at the %s door, also after another role has run the operation', async (door) => {
+    const { doors, remote } = await setUp()
+    for (const [name, variables] of [['Prices'], ['ByInterface'], ['Internal'], ['Names', { filter: { price: 28 } }]]) {
+      expect((await doors[door](name, variables, as('admin'))).body.errors).toBeUndefined()
+      const before = remote.requests.length
+      const reply = await doors[door](name, variables)
+      expect([reply.status, reply.body.data, remote.requests.length]).toEqual([400, undefined, before])
+    }
+    expect((await doors[door]('Names')).body).toEqual({ data: { products: [{ name: 'Teapot' }] } })
+    expect((await doors[door]('Labels')).body).toEqual({ data: { products: [{ label: 'dear' }] } })
+    expect([(await doors[door]('Prices', {}, as('partner'))).status, (await doors[door]('Nodes', {}, as('partner'))).status]).toEqual([200, 400])
+  })
+
+  it.each(DOORS)('keep a hidden type from coming through an interface at the %s door', async (door) => {
+    const { body, text } = await (await setUp()).doors[door]('Nodes')
+    // The stitcher nulls a remote's value of an unknown type before we see it.
+    expect([body.data, body.errors?.map(({ extensions }) => extensions.code)]).toEqual([{ nodes: [{ id: '1' }, null] }, isRemote ? undefined : ['FORBIDDEN']])
+    expect(text).not.toMatch(/SECRET|Invoice/)
+  })
+
+  it.each(DOORS)('give an unlisted role nothing at the %s door', async (door) => {
+    const { doors } = await setUp()
+    for (const role of ['intern', 'constructor', '__proto__']) expect(codeOf(await doors[door]('Names', {}, as(role)))).toBe('FORBIDDEN')
+  })
+
+  it('hold for subscriptions', async () => {
+    const gateway = await setUp()
+    const first = async (name, role) => (await subscribeTo(gateway, name, {}, as(role))).next()
+    expect([await first('PriceChanged', 'admin'), await first('NameChanged')]).toEqual([{ data: { changed: { price: 28 } } }, { data: { changed: { name: 'Teapot' } } }])
+    expect([await first('PriceChanged'), await first('NameChanged', 'partner')].map(({ errors }) => errors[0].extensions.code)).toEqual(['GRAPHQL_VALIDATION_FAILED', 'GRAPHQL_VALIDATION_FAILED'])
+  })
+
+  it('show each role its own introspection, SDL and suggestions', async () => {
+    const { ask, send, url } = await setUp()
+    const sorted = schema => printSchema(lexicographicSortSchema(schema))
+    for (const [role, shown, hidden] of [['admin', /Invoice/, /nothing/], [undefined, /nodes/, /price|Priced|Invoice|internal/i], ['partner', /price/, /nodes|Invoice|Subscription/]]) {
+      const sdl = sorted(buildClientSchema((await ask(getIntrospectionQuery(), {}, as(role))).body.data))
+      expect(sorted(buildSchema((await send(`${url}/schema`, { headers: as(role) })).text))).toBe(sdl)
+      expect([shown.test(sdl), hidden.test(sdl)]).toEqual([true, false])
+    }
+    expect((await ask('{ products { prize } }')).text).not.toContain('price')
+    expect((await send(`${url}/schema`, { headers: as('intern') })).status).toBe(403)
+  })
+
+  it('build each view once', async () => {
+    const { engine } = await setUp()
+    expect(await engine.views.of({ role: 'partner' })).toBe(await engine.views.of({ role: 'partner' }))
+  })
+})
+
+it('takes the role that a plugin has put in the context', async () => {
+  const plugins = [{ onContextBuilding: ({ context, extendContext }) => extendContext({ role: context.request.headers.get('x-role') }) }]
+  const { named } = await startGateway({ sources: { shop: shopSchema() }, documents: 'query Prices { products { price } }', config: { roles, plugins } })
+  expect([(await named('Prices', {}, as('admin'))).status, (await named('Prices')).status]).toEqual([200, 400])
+})
+
+it('leaves a valid schema without what was denied, whatever is denied', () => {
+  const schema = createZoo()
+  const { fields, inputs } = coordinatesOf(schema)
+  const { pick, int } = createRandom(7)
+  for (let round = 0; round < 300; round++) {
+    const deny = Array.from({ length: 1 + int(6) }, () => pick([pick(fields), pick(inputs), pick(fields).split('.')[0]]))
+    const view = filterSchema(schema, { denies: matcher(deny) })
+    if (!view) continue
+    const shown = buildSchema(printSchema(view.schema))
+    expect([validateSchema(shown).map(String), Object.values(coordinatesOf(shown)).flat().filter(matcher(deny)).filter(name => name !== 'Query._empty')], String(deny)).toEqual([[], []])
+  }
+})
