@@ -1,0 +1,2 @@
+export { createDrizzleSchema } from './schema'
+export type { DrizzleSchemaOptions, Permissions, Where } from './options'
