@@ -5,19 +5,19 @@ const resolve = { alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }
 
 export default defineConfig({
   test: {
+    maxWorkers: 2,
     projects: [
-      { resolve, test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 30_000, setupFiles: ['test/helpers/console.ts'], sequence: { groupOrder: 0 } } },
+      { resolve, test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000, setupFiles: ['test/helpers/console.ts'], expect: { poll: { timeout: 10_000 } } } },
       {
         resolve,
         test: {
           name: 'e2e',
           include: ['test/{e2e,types}/**/*.test.ts'],
           globalSetup: ['test/helpers/setup.ts'],
-          // Builds need both cores.
-          fileParallelism: false,
-          testTimeout: 60_000,
+          testTimeout: 120_000,
           hookTimeout: 600_000,
-          expect: { poll: { timeout: 15_000 } },
+          expect: { poll: { timeout: 30_000 } },
+          // After the unit tests, whose timeouts a build beside them would upset.
           sequence: { groupOrder: 1 },
         },
       },

@@ -1,5 +1,5 @@
 import { createResolver, defineNuxtModule } from '@nuxt/kit'
-import { watchProject } from './build/dev/watch'
+import { addDevelopment } from './build/dev'
 import { addAliases } from './build/nuxt/aliases'
 import { addAppRuntime } from './build/nuxt/app'
 import type { ModuleHooks } from './build/nuxt/extension'
@@ -27,7 +27,7 @@ export default defineNuxtModule<ModuleOptions>({
       addAliases(project, nuxt)
       addServerRuntime(project, nuxt)
       addAppRuntime(project, nuxt)
-      if (project.dev) watchProject(project, generation, nuxt)
+      if (project.dev) addDevelopment(project, generation, nuxt)
       else addPins(project, generation)
     })
   },

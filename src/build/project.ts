@@ -21,6 +21,10 @@ export interface Host {
   buildDir: string
   runtimeDir: string
   dev: boolean
+  /** The folder under `routes` that suits the app's version of Nitro. */
+  adapter: 'h3' | 'web'
+  /** Where Vite serves modules in development. */
+  assetsURL: string
 }
 
 export interface LocalSource {
@@ -44,6 +48,7 @@ export interface Project extends Host {
   contextFile?: string
   configFile?: string
   savedSchemaFile?: string
+  hasGraphiQL: boolean
   extension: GraphQLExtension
   /** Whether NUXT_GRAPHQL_MOCK is on for this run of Nuxt, and whether the server will obey it. */
   isMocked: boolean
@@ -108,6 +113,7 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
     contextFile,
     configFile: byConvention('config'),
     savedSchemaFile,
+    hasGraphiQL: options.server.graphiql ?? host.dev,
     extension,
     isMocked,
     isMockable,

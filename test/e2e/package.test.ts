@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { run, startBuilt } from '../helpers/apps'
 import { useBrowser } from '../helpers/browser'
 import { read, ROOT, writeFiles } from '../helpers/files'
-import { NPM_INSTALL, outside, tarball, versionOf } from '../helpers/package'
+import { NPM_INSTALL, outside, TARBALL, versionOf } from '../helpers/package'
 import { listen, yogaFor } from '../helpers/servers'
 import { describeWith } from '../helpers/tools'
 
@@ -23,7 +23,7 @@ describeWith('chromium')('the packed module, in a new app', { timeout: 300_000 }
   beforeAll(async () => {
     shop = await listen(yogaFor(createSchema({ typeDefs: 'type Query { bestseller: String! }', resolvers: { Query: { bestseller: () => 'Teapot' } } })))
     writeFiles(root, {
-      'package.json': manifest({ 'nuxt-graphql-stitch': `file:${await tarball()}`, ...Object.fromEntries(['nuxt', 'typescript', 'vue-tsc'].map(name => [name, versionOf(name)])) }),
+      'package.json': manifest({ 'nuxt-graphql-stitch': `file:${TARBALL}`, ...Object.fromEntries(['nuxt', 'typescript', 'vue-tsc'].map(name => [name, versionOf(name)])) }),
       'nuxt.config.ts': `export default defineNuxtConfig({ modules: ['nuxt-graphql-stitch'] })`,
       'tsconfig.json': JSON.stringify({ files: [], references: ['app', 'server', 'shared', 'node'].map(name => ({ path: `./.nuxt/tsconfig.${name}.json` })) }),
       'public/favicon.ico': '',

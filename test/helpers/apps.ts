@@ -1,14 +1,11 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync, existsSync } from 'node:fs'
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import process from 'node:process'
 import { vi } from 'vitest'
-import { ROOT, SCRATCH, writeFiles } from './files'
+import { read, ROOT, SCRATCH, writeFiles } from './files'
 import { freePort } from './servers'
-
-export const NUXT = join(ROOT, 'node_modules/nuxt/bin/nuxt.mjs')
-export const MODULE = join(ROOT, 'src/module')
 
 // A child must not think that it is under test, or inside our npm script.
 const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(?:VITEST|TEST$|NODE_ENV|MODE$|DEV$|PROD$|SSR$|BASE_URL|npm_(?:package|lifecycle|config_local_prefix))/.test(name)))
@@ -35,13 +32,18 @@ export async function run(command, args, options) {
   return running.output
 }
 
-export const nuxt = (args, cwd, env) => run(process.execPath, [NUXT, ...args], { cwd, env })
+export const nuxt = (args, cwd, env) => run(process.execPath, [nuxtOf(cwd), ...args], { cwd, env })
 
-export async function waitForServer(running, url) {
-  await vi.waitFor(async () => {
-    if (running.child.exitCode === null && (await fetch(url)).status === 503) throw new Error(`Not ready:\n${running.output}`)
-  }, { timeout: 120_000, interval: 50 })
-  if (running.child.exitCode !== null) throw new Error(`The server exited:\n${running.output}`)
+/** The app's own Nuxt if it has one, and else ours. */
+export const nuxtOf = root => [root, ROOT].map(base => join(base, 'node_modules/nuxt/bin/nuxt.mjs')).find(existsSync)
+
+export async function startDev(root, env) {
+  const port = await freePort()
+  const running = launch(process.execPath, [nuxtOf(root), 'dev', '--port', port, '--host', '127.0.0.1'], { cwd: root, env })
+  const url = `http://127.0.0.1:${port}`
+  const isUp = () => fetch(`${url}/api/graphql?query={__typename}`).then(response => response.text()).then(text => text.startsWith('{"data"'), () => false)
+  await vi.waitUntil(isUp, { timeout: 120_000, interval: 200 }).catch(() => running.stop().then(() => Promise.reject(new Error(running.output))))
+  return Object.assign(running, { url })
 }
 
 /** Serves a production build. */
@@ -62,8 +64,14 @@ export function copyFixture(fixture, name = fixture, files = {}) {
 }
 
 /** Builds once in a run, for whichever suite asks first. */
-export async function built(fixture, name = fixture, files = {}, env = {}) {
+export async function built(fixture, name = fixture, files = {}, env = undefined) {
   const root = join(SCRATCH, name)
-  if (!existsSync(join(root, 'build.log'))) writeFiles(root, { 'build.log': await nuxt(['build'], copyFixture(fixture, name, files), env) })
+  const log = join(root, 'build.log')
+  // Only one of the suites that run side by side gets to create the folder.
+  if (mkdirSync(root, { recursive: true })) {
+    await nuxt(['build'], copyFixture(fixture, name, files), env).then(output => writeFileSync(log, output), error => writeFileSync(log, error.message))
+  }
+  await vi.waitUntil(() => existsSync(log), { timeout: 300_000, interval: 200 })
+  if (!existsSync(join(root, '.output/server/index.mjs'))) throw new Error(read(log))
   return root
 }

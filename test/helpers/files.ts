@@ -1,10 +1,9 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { onTestFinished } from 'vitest'
+import { SCRATCH } from './paths'
 
-export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).replace(/\/$/, '')
-export const SCRATCH = join(ROOT, 'test/.tmp')
+export { ROOT, SCRATCH } from './paths'
 
 export function writeFiles(root, files) {
   for (const [path, content] of Object.entries(files)) {
@@ -17,7 +16,7 @@ export function writeFiles(root, files) {
 export const remove = path => rmSync(path, { recursive: true, force: true })
 
 /** A folder inside the checkout, where its packages resolve. */
-export function scratch(files = {}, prefix = 'app-') {
+function scratch(files = {}, prefix = 'app-') {
   mkdirSync(SCRATCH, { recursive: true })
   return writeFiles(mkdtempSync(join(SCRATCH, prefix)), files)
 }

@@ -10,18 +10,18 @@ import { operationTable, serverOptions } from '../../src/build/templates/server'
 import { parseOptions } from '../../src/options'
 import { describeComposition } from '../../src/runtime/isolate/composition'
 import { boundedMemory } from '../../src/runtime/server/cache/store'
+import { endpointDoor } from '../../src/runtime/server/doors/adhoc'
+import { callInProcess } from '../../src/runtime/server/doors/in-process'
+import { namedDoor } from '../../src/runtime/server/doors/named'
+import { schemaDoor } from '../../src/runtime/server/doors/sdl'
+import { streamDoor } from '../../src/runtime/server/doors/stream'
 import { needsStitching } from '../../src/runtime/server/engine/definition'
 import { createEngine } from '../../src/runtime/server/engine/engine'
 import { compose } from '../../src/runtime/server/modules/compose'
 import { orderModules } from '../../src/runtime/server/modules/load'
 import { mockSource } from '../../src/runtime/server/modules/mock'
-import { answerAnyClient } from '../../src/runtime/server/routes/adhoc'
-import { recordBody } from '../../src/runtime/server/routes/body'
-import { defineDoor } from '../../src/runtime/server/routes/door'
-import { callInProcess } from '../../src/runtime/server/routes/in-process'
-import { answerByName } from '../../src/runtime/server/routes/named'
-import { answerWithSDL } from '../../src/runtime/server/routes/sdl'
-import { answerOnOneConnection } from '../../src/runtime/server/routes/stream'
+import { recordBody } from '../../src/runtime/server/routes/h3/body'
+import { portOf } from '../../src/runtime/server/routes/h3/port'
 import { readEvents, serve } from './servers'
 
 /**
@@ -58,16 +58,16 @@ export async function makeEngine({ sources, documents = '', privateDocuments = '
   return engine
 }
 
-export function gatewayListener(engine, middleware = []) {
-  const door = (methods, answer) => defineDoor(() => engine, methods, answer)
+function gatewayListener(engine, middleware = []) {
+  const route = door => defineEventHandler(event => door(portOf(event, engine)))
   const router = createRouter()
-    .use('/api/graphql', door(['GET', 'POST'], answerAnyClient))
-    .use('/api/graphql/op/:name', door(['GET', 'POST'], answerByName))
-    .use('/api/graphql/stream', door(['PUT', 'GET', 'POST', 'DELETE'], answerOnOneConnection))
-    .use('/api/graphql/schema', door(['GET'], answerWithSDL))
+    .use('/api/graphql', route(endpointDoor))
+    .use('/api/graphql/op/:name', route(namedDoor))
+    .use('/api/graphql/stream', route(streamDoor))
+    .use('/api/graphql/schema', route(schemaDoor))
     .post('/in-process', defineEventHandler(async (event) => {
       const { name, variables = {} } = await readBody(event)
-      const { status, body } = await callInProcess(engine, event, { name, type: engine.operations.byName(name)?.type, variables, headers: {} }, 'server')
+      const { status, body } = await callInProcess(portOf(event, engine), { name, type: engine.operations.byName(name)?.type, variables, headers: {} }, 'server')
       event.node.res.statusCode = status
       return body
     }))

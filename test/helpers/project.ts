@@ -13,6 +13,8 @@ export function projectAt(root, options = {}, { layers = [], dev = false } = {})
     buildDir: join(root, '.nuxt'),
     runtimeDir: join(ROOT, 'src/runtime'),
     dev,
+    adapter: 'h3',
+    assetsURL: '/_nuxt/',
   })
 }
 
@@ -22,7 +24,7 @@ export async function compile(files, options, host) {
   const warnings = []
   const compiler = createCompiler(projectAt(root, options, host), { environment: async () => environment, warn: message => warnings.push(message) })
   const result = await compiler.compile()
-  const table = JSON.parse(JSON.parse(/operations: JSON\.parse\((.*)\),/.exec(result.files['server.js'])[1]))
+  const table = JSON.parse(result.files['operations.json'] ?? JSON.parse(/operations: JSON\.parse\((.*)\),/.exec(result.files['server.js'])[1]))
   return { ...result, root, warnings, compiler, table, names: result.operations.map(({ name }) => name) }
 }
 

@@ -1,6 +1,10 @@
-import { remove, SCRATCH } from './files'
+import { mkdirSync, rmSync } from 'node:fs'
+import { pack } from './pack'
+import { SCRATCH } from './paths'
 
 // Builds are shared between the suites of one run, and never between runs.
 export default function setup() {
-  remove(SCRATCH)
+  rmSync(SCRATCH, { recursive: true, force: true })
+  mkdirSync(SCRATCH)
+  pack()
 }

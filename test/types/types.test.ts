@@ -1,15 +1,16 @@
 import { join } from 'node:path'
 import process from 'node:process'
-import { beforeAll, expect, it } from 'vitest'
+import { expect, it } from 'vitest'
 import { copyFixture, nuxt, run } from '../helpers/apps'
 import { read, ROOT } from '../helpers/files'
 
-let root
-beforeAll(async () => {
-  root = copyFixture('app', 'types', { 'app/checks.ts': read(ROOT, 'test/types/app.ts'), 'server/checks.ts': read(ROOT, 'test/types/server.ts') })
+it.each([
+  ['composables and server utils', 'app', { app: 'app', server: 'server' }],
+  ['modules, topics and permissions', 'live', { server: 'modules' }],
+])('holds the types of %s', { timeout: 300_000 }, async (_, fixture, checks) => {
+  const root = copyFixture(fixture, `types-${fixture}`, Object.fromEntries(Object.entries(checks).map(([side, name]) => [`${side}/checks.ts`, read(ROOT, `test/types/${name}.ts`)])))
   await nuxt(['prepare'], root)
+  for (const side of Object.keys(checks)) {
+    expect(await run(process.execPath, [join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js'), '--noEmit', '-p', `.nuxt/tsconfig.${side}.json`], { cwd: root })).toBe('')
+  }
 })
-
-it.each(['app', 'server'])('holds the types of the %s', async (side) => {
-  expect(await run(process.execPath, [join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js'), '--noEmit', '-p', `.nuxt/tsconfig.${side}.json`], { cwd: root })).toBe('')
-}, 180_000)

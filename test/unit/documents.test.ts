@@ -1,9 +1,11 @@
 import { readFileSync, statSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
+import { resolve } from 'pathe'
 import { describe, expect, it } from 'vitest'
 import { createCompiler } from '../../src/build/compiler'
 import { pinsIn } from '../../src/build/nuxt/pins'
 import { updateGraphQLRC } from '../../src/build/templates/graphqlrc'
+import { fileSpecifier, runtimeSpecifier } from '../../src/build/templates/source-text'
 import { read, writeFiles } from '../helpers/files'
 import { compileAgainst, projectAt } from '../helpers/project'
 
@@ -141,6 +143,14 @@ describe('layers', () => {
   it('fail on two of one name in one layer, naming both files', async () => {
     expect((await compile({ 'layers/base/a.gql': 'query A { hello }', 'layers/base/b.gql': 'query A { hello }' }, {}, host)).problems)
       .toEqual(['layers/base/b.gql:1:1  Operation "A" is already defined at layers/base/a.gql:1:1. Rename one of them.'])
+  })
+})
+
+describe('generated imports', () => {
+  it.each(['C:\\Users\\Zoë O\'Neil\\my app (2)', '/home/a b/"quoted" (x)'])('are valid for a project at %s', (root) => {
+    const project = { runtimeDir: resolve(root, 'node_modules/module/runtime') }
+    const expected = root.replaceAll('\\', '/')
+    expect([fileSpecifier(resolve(root, 'server\\schema.ts')), runtimeSpecifier(project, 'a')].map(text => JSON.parse(text))).toEqual([`${expected}/server/schema`, `${expected}/node_modules/module/runtime/a`])
   })
 })
 

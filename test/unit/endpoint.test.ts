@@ -203,9 +203,8 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
       }
     })
 
-    it('has them when they are turned on', async () => {
-      const { send, ask, url } = await setUp({ graphiql: true, introspection: true })
-      expect((await send(url, { headers: { accept: 'text/html' } })).text).toContain('GraphiQL')
+    it('has introspection and suggestions when they are turned on', async () => {
+      const { send, ask, url } = await setUp({ introspection: true })
       expect((await send(`${url}/schema`)).text).toContain('type Tree {')
       expect((await ask('{ helo }')).body.errors[0]).toMatchObject({ message: expect.stringContaining('Did you mean "hello"?'), extensions: { code: 'GRAPHQL_VALIDATION_FAILED' } })
     })

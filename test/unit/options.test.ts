@@ -24,8 +24,8 @@ it('reports all wrong options at once', () => {
 
 it('is closed in production and open in development', () => {
   const options = parseOptions({})
-  expect(serverOptions({ options, dev: false })).toMatchObject({ graphiql: false, introspection: false, cors: false, endpoint: '/api/graphql' })
-  expect(serverOptions({ options, dev: true })).toMatchObject({ graphiql: true, introspection: true, cors: false })
+  expect(serverOptions({ options, dev: false })).toMatchObject({ introspection: false, cors: false, endpoint: '/api/graphql' })
+  expect(serverOptions({ options, dev: true })).toMatchObject({ introspection: true, cors: false })
 })
 
 it('takes a secret that is not there at build time', () => {

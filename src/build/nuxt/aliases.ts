@@ -19,6 +19,8 @@ export function addAliases(project: Project, nuxt: Nuxt): void {
     '#graphql/resolvers': generated('resolvers'),
     '#graphql/middleware': join(project.runtimeDir, 'server/middleware'),
     '#graphql-stitch/server': generated('server'),
+    '#graphql-stitch/platform': join(project.runtimeDir, 'server/routes', project.adapter, 'platform'),
+    '#graphql-stitch/port': join(project.runtimeDir, 'server/routes', project.adapter, 'port'),
     '#graphql-stitch/options': generated('options'),
     '#graphql-stitch/pubsub': generated('pubsub'),
   }

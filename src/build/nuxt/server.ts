@@ -27,7 +27,8 @@ export function addServerRuntime(project: Project, nuxt: Nuxt): void {
   addServerImports(Object.entries(IMPORTS).map(([name, from]) => ({ name, from: runtime(from) })))
 
   nuxt.options.nitro = defu(nuxt.options.nitro, {
-    plugins: [runtime('routes/handlers/plugin')],
+    plugins: [runtime('routes/plugin')],
+    serverAssets: project.hasGraphiQL ? [{ baseName: 'graphiql', dir: join(project.runtimeDir, '../../assets/graphiql') }] : [],
     // Both hold aliases and imports without extensions, which only a bundler resolves.
     externals: { inline: [project.runtimeDir, project.outputDir, ...project.extension.modules.map(({ path }) => path)] },
   })

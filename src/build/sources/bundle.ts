@@ -15,6 +15,8 @@ export interface ServerEnvironment {
   virtual: Record<string, string | (() => string | Promise<string>)>
   /** Code that runs before the user's file. */
   prelude: string
+  /** A virtual module whose exports stand in for undeclared names. */
+  globals?: string
   define: Record<string, string>
   tsconfigRaw?: string
   injectImports: (code: string, file: string) => Promise<string>
@@ -42,6 +44,7 @@ export async function bundleServerFile(file: string, outfile: string, project: P
     conditions: [],
     logLevel: 'silent',
     define: environment.define,
+    inject: environment.globals ? [environment.globals] : [],
     tsconfigRaw: environment.tsconfigRaw ?? '{}',
     loader: Object.fromEntries(TEXT_EXTENSIONS.map(extension => [extension, 'text' as const])),
     banner: { js: `import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);` },
@@ -57,7 +60,7 @@ function serverPlugin(project: Project, environment: ServerEnvironment): Plugin 
   async function resolveImport(esbuild: PluginBuild, { path, kind, importer, resolveDir }: OnResolveArgs): Promise<OnResolveResult> {
     // Generated modules depend on the schema that is being loaded.
     if (path.startsWith('#graphql')) return { path, namespace: 'inert' }
-    if (Object.hasOwn(environment.virtual, path)) return { path, namespace: 'virtual', pluginData: resolveDir }
+    if (Object.hasOwn(environment.virtual, path)) return { path, namespace: 'virtual', pluginData: resolveDir || project.rootDir }
 
     const id = resolveAlias(path.replace(/^raw:/, ''), environment.alias)
     if (Object.hasOwn(environment.virtual, id)) return { path: id, namespace: 'virtual', pluginData: resolveDir }
@@ -77,7 +80,7 @@ function serverPlugin(project: Project, environment: ServerEnvironment): Plugin 
     const file = normalize(found.path)
     if (path.startsWith('raw:')) return { path: found.path, namespace: 'raw' }
     if (isInside(file, join(project.runtimeDir, 'server/utils'))) return { path, namespace: 'inert' }
-    if (!isPackage || isOwnCode(file) || BUNDLED_PACKAGES.test(id) || !/\.(?:[cm]?js|node)$/.test(file)) return { path: found.path }
+    if (!isPackage || isOwnCode(file) || BUNDLED_PACKAGES.test(id) || !/\.(?:[cm]?js|node)$/.test(file)) return { path: found.path, sideEffects: importer !== '#imports' }
     return { path: kind === 'require-call' ? found.path : pathToFileURL(found.path).href, external: true }
   }
 

@@ -42,7 +42,7 @@ export async function describeInIsolation<Description extends object>(
     const [inputs] = await Promise.all([
       bundleServerFile(isFile ? subject : join(directory, 'entry.mjs'), bundle, project, environment),
       // The entry is TypeScript when the module runs from its source.
-      bundleServerFile(join(project.runtimeDir, 'isolate/describe'), entry, project, { ...environment, prelude: 'load()', injectImports: async code => code }),
+      bundleServerFile(join(project.runtimeDir, 'isolate/describe'), entry, project, { ...environment, prelude: 'load()', globals: undefined, injectImports: async code => code }),
     ]).catch((error: unknown) => Promise.reject(explainBundleFailure(error, label, project)))
 
     const description = await describeInChild(entry, bundle, project.rootDir, timeout)

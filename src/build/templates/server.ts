@@ -1,7 +1,9 @@
+import { join } from 'pathe'
 import type { OperationTable, ServerOptions } from '../../runtime/server/engine/definition'
 import type { Registry } from '../documents/registry'
 import { isInstalled } from '../packages'
 import type { Project, Source } from '../project'
+import { isFile } from '../project'
 import type { LoadedSource } from '../sources/load'
 import type { Model } from '.'
 import type { Files } from './source-text'
@@ -13,6 +15,8 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
   const config = project.configFile && fileSpecifier(project.configFile)
   const hasRedis = ['@graphql-yoga/redis-event-target', 'ioredis'].every(name => isInstalled(name, project))
   const isMockable = project.isMockable && !!sdl
+  const operationsFile = join(project.outputDir, 'operations.json')
+  const panel = join(project.assetsURL, '@fs', ['ts', 'js'].map(extension => join(project.runtimeDir, `devtools/panel.${extension}`)).find(isFile)!)
 
   return {
     ...Object.fromEntries(project.sources.map(source =>
@@ -38,6 +42,8 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
       `export const loadRedis: (() => Promise<typeof import(${runtime('streams/redis')})>) | undefined`,
     ),
 
+    ...project.dev && { 'operations.json': JSON.stringify(operationTable(registry, true)) },
+
     // A function, since the user's files can import the server utils, and so this module, before they have run.
     'server.js': lines(
       `import { createContext } from './context.js'`,
@@ -46,6 +52,8 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
       config ? `import config from ${config}` : 'const config = {}',
       app.composed && `import { compose } from ${runtime('modules/compose')}`,
       isMockable && `import { mockSource } from ${runtime('modules/mock')}`,
+      project.dev && `import { createInstrument } from ${runtime('dev/instrument')}`,
+      project.hasGraphiQL && `import { renderGraphiQL } from ${runtime('yoga/graphiql')}`,
       loaded.map(({ source }, index) => `import source${index} from './sources/${source.name}.js'`),
       'export default () => ({',
       '  options,',
@@ -55,7 +63,12 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
       `  sources: [${loaded.map((_, index) => `source${index}()`).join(', ')}],`,
       '  createContext,',
       '  config,',
-      `  operations: JSON.parse(${literal(JSON.stringify(operationTable(registry)))}),`,
+      project.hasGraphiQL && '  graphiql: renderGraphiQL,',
+      project.dev && `  instrument: createInstrument(${literal(operationsFile)}, ${literal(panel)}),`,
+      // In development this file must not change with the documents, or Nitro would rebuild for each.
+      project.dev
+        ? `  operations: JSON.parse(process.getBuiltinModule('node:fs').readFileSync(${literal(operationsFile)}, 'utf8')),`
+        : `  operations: JSON.parse(${literal(JSON.stringify(operationTable(registry)))}),`,
       '})',
     ),
     'server.d.ts': lines(`export default function definition(): import(${runtime('engine/definition')}).Definition`),
@@ -85,15 +98,15 @@ export function sourceModule(source: Source, loaded: LoadedSource | undefined, p
 }
 
 export function serverOptions({ options, dev }: Pick<Project, 'options' | 'dev'>): ServerOptions {
-  const { graphiql = dev, introspection = dev, cors, trustedOnly, limits } = options.server
-  return { endpoint: options.endpoint, dev, graphiql, introspection, trustedOnly, limits, cors: cors === true ? { origin: ['*'], credentials: false } : cors }
+  const { introspection = dev, cors, trustedOnly, limits } = options.server
+  return { endpoint: options.endpoint, dev, introspection, trustedOnly, limits, cors: cors === true ? { origin: ['*'], credentials: false } : cors }
 }
 
-export function operationTable({ operations }: Registry): OperationTable {
+export function operationTable({ operations }: Registry, withFiles = false): OperationTable {
   const fragments = [...new Set(operations.flatMap(operation => operation.fragments))]
   const indexes = new Map(fragments.map((fragment, index) => [fragment, index]))
   return {
     fragments: fragments.map(fragment => fragment.text),
-    operations: operations.map(({ node, file, fragments, ...operation }) => ({ ...operation, fragments: fragments.map(fragment => indexes.get(fragment)!) })),
+    operations: operations.map(({ node, file, fragments, ...operation }) => ({ ...operation, ...withFiles && { file }, fragments: fragments.map(fragment => indexes.get(fragment)!) })),
   }
 }

@@ -19,6 +19,8 @@ export interface ResponseBody {
   extensions?: { types?: string[] }
 }
 
+export type FetchInit = Omit<RequestInit, 'headers'> & { headers: HeaderMap }
+
 /** A call of a named operation. */
 export interface Call {
   name: string
@@ -27,14 +29,23 @@ export interface Call {
   headers: HeaderMap
 }
 
+export interface BridgeAnswer {
+  status: number
+  body: string | ResponseBody
+}
+
 /** How SSR reaches the server in process. Nitro puts it on each event, as `event.context.$graphql`. */
-export type Bridge<Event> = (event: Event, call: Call, withNewCookies: boolean) => Promise<{ status: number, body: string | ResponseBody }>
+export type Bridge<Event> = () => Promise<{
+  call: (event: Event, call: Call, withNewCookies: boolean) => Promise<BridgeAnswer>
+  /** `path` is below the endpoint. */
+  fetch: (event: Event, path: string, init: FetchInit) => Promise<Response>
+}>
 
 // Proxies and CDNs start to refuse URLs a little above this.
 const MAX_QUERY_STRING = 2000
 
 /** The request for a named route. `pin` names the version of the operation that the caller was built with. */
-export function encodeCall({ name, type, variables, headers }: Call, pin = ''): [path: string, init: RequestInit & { headers: HeaderMap }] {
+export function encodeCall({ name, type, variables, headers }: Call, pin = ''): [path: string, init: FetchInit] {
   const path = `/op/${encodeURIComponent(name)}?client=${pin}`
   const json = JSON.stringify(variables)
   const query = json === '{}' ? '' : `&variables=${encodeURIComponent(json)}`

@@ -8,7 +8,7 @@ import { writeIfChanged } from '../../../src/build/files'
 import { parseOptions } from '../../../src/options'
 
 const [root, runtimeDir, sdl, mode] = process.argv.slice(2)
-const host = { layers: [{ root, server: join(root, 'server') }], alias: {}, buildDir: join(root, '.nuxt'), runtimeDir, dev: mode === 'edit' }
+const host = { layers: [{ root, server: join(root, 'server') }], alias: {}, buildDir: join(root, '.nuxt'), runtimeDir, assetsURL: '/', dev: mode === 'edit' }
 const project = resolveProject(parseOptions({ schemas: { github: { type: 'remote', sdl } } }), host)
 const compiler = createCompiler(project, { warn() {} })
 

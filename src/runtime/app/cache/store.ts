@@ -24,6 +24,8 @@ export interface View {
   keys: string[]
   /** Whether its component has yet to mount. Components that appear together share a result. */
   isNew?: boolean
+  /** In development, the name of a subscription, which starts over when its document is saved. */
+  subscription?: string
   /** Values may have changed, by a write or because a `replied` key got its reply. */
   sync?: (replied?: string) => void
   refetch?: () => unknown
@@ -43,6 +45,7 @@ export type Matcher = (key: string, types: string[] | undefined) => boolean
 
 export interface Store extends Access {
   views: Set<View>
+  entries: ReadonlyMap<string, Entry>
   /** Counts the calls of `clear`. */
   epoch: number
   /** Whether anything has changed since the page was rendered. */
@@ -149,6 +152,7 @@ export function createStore({ send, forget }: StoreHost): Store {
 
   const store: Store = {
     views,
+    entries,
     epoch: 0,
     isTouched: false,
     entry,

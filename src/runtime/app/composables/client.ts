@@ -1,16 +1,14 @@
 import { GraphQLClient } from 'graphql-request'
-import type { H3Event } from 'h3'
 import { useNuxtApp } from '#imports'
-import type { OperationType, Variables } from '../../shared/wire'
+import type { Bridge, HeaderMap, OperationType, Variables } from '../../shared/wire'
 import { headersFor } from '../transport/request'
 import { endpointOf } from '../transport/settings'
 
 /** A graphql-request client for ad-hoc documents. It sends the app's headers, and in SSR the visitor's. */
 export function useGraphQLClient(): GraphQLClient {
   const nuxtApp = useNuxtApp()
-  const path = endpointOf(nuxtApp)
 
-  return new GraphQLClient((import.meta.server ? 'http://localhost' : location.origin) + path, {
+  return new GraphQLClient((import.meta.server ? 'http://localhost' : location.origin) + endpointOf(nuxtApp), {
     async requestMiddleware(init) {
       const type = (/(?:"query":"|\\n)\s*(mutation)\b/.exec(String(init.body))?.[1] ?? 'query') as OperationType
       const call = { name: init.operationName ?? '', type, variables: init.variables as Variables ?? {}, headers: Object.fromEntries(new Headers(init.headers)) }
@@ -18,10 +16,8 @@ export function useGraphQLClient(): GraphQLClient {
     },
     async fetch(url, init) {
       if (import.meta.client) return fetch(url, init)
-      const event = nuxtApp.ssrContext!.event as H3Event
-      const response = await event.fetch(path + new URL(String(url)).search, init)
-      for (const cookie of response.headers.getSetCookie()) event.node.res.appendHeader('set-cookie', cookie)
-      return response
+      const { event } = nuxtApp.ssrContext!
+      return (await (event.context.$graphql as Bridge<unknown>)()).fetch(event, new URL(String(url)).search, init as { headers: HeaderMap })
     },
   })
 }

@@ -110,6 +110,7 @@ export function useGraphQLSubscription<Name extends SubscriptionName>(
       if (isWanted) connect()
     },
   }
+  if (import.meta.dev) view.subscription = name
   session.views.add(view)
   watch(() => call.value.key, view.reset)
   onScopeDispose(() => {

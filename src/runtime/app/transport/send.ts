@@ -12,7 +12,7 @@ export type Send = (nuxtApp: NuxtApp, call: Call, signal: AbortSignal | undefine
 export const send: Send = async (nuxtApp, call, signal, isRefreshed) => {
   if (import.meta.server) {
     const { event } = nuxtApp.ssrContext!
-    const { body, status } = await (event.context.$graphql as Bridge<unknown>)(event, call, isRefreshed)
+    const { body, status } = await (await (event.context.$graphql as Bridge<unknown>)()).call(event, call, isRefreshed)
     return toOutcome(body, status)
   }
 

@@ -85,6 +85,7 @@ async function hold(nuxtApp: NuxtApp, call: KeyedCall, stream: Stream, { attempt
       },
       onResult(outcome) {
         stream.last = outcome
+        if (import.meta.dev) nuxtApp.callHook('graphql:dev:message', call, outcome)
         for (const listener of [...listeners]) if (listeners.has(listener)) listener.onResult(outcome)
       },
     }, stream.epoch)

@@ -28,6 +28,7 @@ export interface ResponseCache {
 
 const ALL = 'stamp:all'
 const RETRY_MS = 1000
+const STAMP_LIFE_MS = 30 * 24 * 3_600_000
 
 /**
  * Each type and each operation has a stamp, a random text in the store. An entry holds the stamps as they were before
@@ -35,8 +36,7 @@ const RETRY_MS = 1000
  * Entries are `v1|<expiry>|<stamps>|<JSON>`.
  */
 export function createResponseCache(engine: Engine, config: ResponseCacheConfig, storage: Storage): ResponseCache {
-  const policies = resolvePolicies(config, engine.operations.queries)
-  const stampLife = Math.max(864e5, ...[...policies.values()].map(({ ttl }) => ttl))
+  const policyOf = resolvePolicies(config, engine.operations.records.filter(({ type }) => type === 'query').map(({ name }) => name))
   const store = forgiving(storage)
   const flights = new Map<string, Promise<string | undefined>>()
   const owed = new Set<string>()
@@ -49,7 +49,7 @@ export function createResponseCache(engine: Engine, config: ResponseCacheConfig,
   /** What the store does not take stays owed, and until it has, this instance trusts no entry. */
   async function renew(stamps: string[]): Promise<boolean> {
     const due = [...new Set([...owed, ...stamps])]
-    if (await store.write(due.map(key => [key, newStamp()]), stampLife)) {
+    if (await store.write(due.map(key => [key, newStamp()]), STAMP_LIFE_MS)) {
       for (const key of due) owed.delete(key)
       return true
     }
@@ -68,7 +68,7 @@ export function createResponseCache(engine: Engine, config: ResponseCacheConfig,
 
   const query: Step = async (run, next) => {
     const { own } = run.operation
-    const policy = own && policies.get(own.name)
+    const policy = own && policyOf(own.name)
     if (!policy || owed.size || hasFiles(run.variables)) return next(run)
 
     const key = await keyOf(run, policy.public)
@@ -100,7 +100,7 @@ export function createResponseCache(engine: Engine, config: ResponseCacheConfig,
   const creating = new Map<string, Promise<string | undefined>>()
   function createStamp(key: string): Promise<string | undefined> {
     const stamp = newStamp()
-    if (!creating.has(key)) creating.set(key, store.write([[key, stamp]], stampLife).then(written => written && stamp).finally(() => creating.delete(key)))
+    if (!creating.has(key)) creating.set(key, store.write([[key, stamp]], STAMP_LIFE_MS).then(written => written && stamp).finally(() => creating.delete(key)))
     return creating.get(key)!
   }
 
@@ -119,8 +119,8 @@ export function createResponseCache(engine: Engine, config: ResponseCacheConfig,
       const stamps = what ? stampsOf(what) : [ALL]
       if (stamps.length && !await renew(stamps)) throw new Error('The store of the response cache is down. The invalidation is tried again until it is back.')
     },
-    async cacheControl({ name }, caller) {
-      const policy = policies.get(name!)
+    async cacheControl({ name, type }, caller) {
+      const policy = type === 'query' && policyOf(name!)
       if (!policy) return
       // A CDN knows neither roles nor the headers that go to remotes.
       const isShared = policy.public && !caller.cookieCount() && !forwardedBy(caller).some(Boolean) && roleOf(await caller.context()) === 'anonymous'

@@ -1,10 +1,12 @@
 import type { GraphQLSchema } from 'graphql'
+import type { Storage } from 'unstorage'
 import type { OperationType } from '../../shared/wire'
 import type { GraphQLServerConfig } from '../config'
 import type { RemoteMiddleware } from '../middleware'
 import type { Composition } from '../modules/compose'
 import type { Source } from '../plans/source'
 import type { StreamTransport } from '../remote/stream'
+import type { Engine } from './engine'
 
 /** What the build hands to the server. */
 export interface Definition {
@@ -19,6 +21,15 @@ export interface Definition {
   compose?: (sources: Source[] | undefined, definition: Definition) => Composition
   /** Only in a build that may be mocked. */
   mock?: () => LocalDefinition
+  /** Only in development. */
+  instrument?: Instrument
+  /** Only where GraphiQL is on. */
+  graphiql?: (engine: Engine, assets: Storage) => Promise<string>
+}
+
+export interface Instrument {
+  source: (source: Source, definition: SourceDefinition, address?: RemoteAddress) => Source
+  engine: (engine: Engine) => void
 }
 
 export interface Limits {
@@ -35,7 +46,6 @@ export interface Limits {
 export interface ServerOptions {
   endpoint: string
   dev: boolean
-  graphiql: boolean
   introspection: boolean
   trustedOnly: boolean
   /** Whether a module has hooks, so that the engine starts with the server and not with the first operation. */
@@ -88,6 +98,8 @@ export interface OperationRecord {
   name: string
   type: OperationType
   private: boolean
+  /** Only in development. */
+  file?: string
   text: string
   hash: string
   types: string[]

@@ -32,6 +32,8 @@ export interface Engine extends Pick<Definition, 'options' | 'config' | 'createC
   views?: Views
   cache?: ResponseCache
   steps: Step[]
+  baseURL: string
+  graphiql?: () => Promise<string>
   yoga: () => Promise<import('../yoga/server').YogaServer>
   channels: () => Channels
   reservations: () => Reservations
@@ -40,15 +42,19 @@ export interface Engine extends Pick<Definition, 'options' | 'config' | 'createC
 /** What is known only where the server runs. */
 export interface Host {
   addresses?: Record<string, RemoteAddress>
-  storage?: () => Storage
+  storage?: (base: string) => Storage
+  baseURL?: string
   isMocked?: boolean
 }
 
-export function createEngine(definition: Definition, { addresses = {}, storage, isMocked }: Host = {}): Engine {
-  const { options, config } = definition
+export function createEngine(definition: Definition, { addresses = {}, storage, baseURL = '/', isMocked }: Host = {}): Engine {
+  const { options, config, instrument, graphiql } = definition
   const mocked = isMocked ? definition.mock?.() : undefined
   const definitions = mocked ? [mocked] : definition.sources
-  const sources = definitions.map((source, order) => createSource(source, order, definition, addresses[source.name]))
+  const sources = definitions.map((given, order) => {
+    const source = createSource(given, order, definition, addresses[given.name])
+    return instrument?.source(source, given, addresses[given.name]) ?? source
+  })
   const composition = definition.compose?.(mocked ? undefined : sources, definition)
   const isWhole = mocked || (!composition && !needsStitching(sources))
 
@@ -56,6 +62,8 @@ export function createEngine(definition: Definition, { addresses = {}, storage, 
     options,
     config,
     composition,
+    baseURL,
+    graphiql: graphiql && (() => graphiql(engine, storage!('assets:graphiql'))),
     createContext: composition?.createContext ?? definition.createContext,
     sources: (mocked || !composition ? sources : composition.sources).toSorted((a, b) => Number(a.type === 'remote') - Number(b.type === 'remote')),
     forwardHeaders: [...new Set(definitions.flatMap(source => source.type === 'remote' ? source.forwardHeaders : []))],
@@ -68,8 +76,9 @@ export function createEngine(definition: Definition, { addresses = {}, storage, 
     reservations: once(() => createReservations(engine.channels())),
   }
   engine.views = createViews(engine, definitions.flatMap(source => source.type === 'local' ? source.schema : []))
-  engine.cache = config.responseCache && createResponseCache(engine, config.responseCache, storage!())
+  engine.cache = config.responseCache && createResponseCache(engine, config.responseCache, storage!('graphql'))
   // A role's view comes first, so that nothing after it can answer what the role may not ask.
   engine.steps = [engine.views?.step, engine.cache?.step, composition?.step].filter(step => !!step)
+  instrument?.engine(engine)
   return engine
 }

@@ -92,7 +92,9 @@ export function maskError(thrown: unknown, { dev, introspection }: Pick<ServerOp
 }
 
 /** `createError({ status: 401 })` is how Nuxt code refuses a caller, so its message is meant for them. */
-function clientStatusOf(error: Error & { statusCode?: number, unhandled?: boolean }): number | undefined {
-  const { statusCode = 500, unhandled } = error
-  return '__h3_error__' in error.constructor && !unhandled && statusCode >= 400 && statusCode < 500 ? statusCode : undefined
+function clientStatusOf(error: Error & { status?: number, statusCode?: number, unhandled?: boolean }): number | undefined {
+  const status = error.statusCode ?? error.status ?? 500
+  // An HTTP client's error has a status too, and a message that names the upstream URL.
+  const isFromNuxt = '__h3_error__' in error.constructor || '__nuxt_error' in error || (error.name === 'HTTPError' && 'unhandled' in error)
+  return isFromNuxt && !error.unhandled && status >= 400 && status < 500 ? status : undefined
 }

@@ -17,7 +17,7 @@ export interface Operation {
 }
 
 export interface OwnOperations {
-  queries: string[]
+  records: OperationRecord[]
   /** Private operations too. */
   byName: (name: string) => Operation | undefined
   byDocumentId: (id: string) => Operation | undefined
@@ -41,7 +41,7 @@ export function createOwnOperations({ operations, fragments }: OperationTable): 
   }
   const open = entries.filter(({ own }) => !own.private)
   return {
-    queries: operations.filter(({ type }) => type === 'query').map(({ name }) => name),
+    records: operations,
     byName: index(entries, own => own.name),
     byDocumentId: index(open, own => `sha256:${own.hash}`),
     byText: index(open, textOf),

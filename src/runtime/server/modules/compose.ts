@@ -24,6 +24,7 @@ export interface Composition extends Lifecycle {
   /** For plans. Each says which fields it may answer without the gateway. */
   sources: Source[]
   schema: () => GraphQLSchema
+  modules: string[]
   /** For the build's checks. */
   members: Member[]
   ingredients: () => Ingredients
@@ -87,6 +88,7 @@ export function compose(files: ModuleFiles[], sources: Source[] = [], definition
   const direct = modules.some(module => module.transforms?.length) ? [] : mounted.filter(member => !member.stitching.transforms?.length)
   return {
     ...createLifecycle(all, definition.createContext, schemas),
+    modules: all.map(({ name }) => name),
     members,
     ingredients,
     schema,

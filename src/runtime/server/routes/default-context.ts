@@ -1,6 +1,6 @@
-import type { H3Event } from 'h3'
+import type { ServerEvent } from '#graphql-stitch/platform'
 
 /** The context of an app with no `server/graphql/context.ts`. */
-export function createContext(event: H3Event): { event: H3Event } {
+export function createContext(event: ServerEvent): { event: ServerEvent } {
   return { event }
 }

@@ -1,5 +1,5 @@
 import type { Invalidation } from '../cache/response-cache'
-import { loadBridge } from '../routes/handlers/load-bridge'
+import { loadBridge } from '../routes/load-bridge'
 import type { ServerQueryName } from '#graphql/registry'
 
 /**

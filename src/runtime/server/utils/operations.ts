@@ -1,9 +1,9 @@
-import type { H3Event } from 'h3'
 import type { GraphQLOutcome } from '../../shared/error'
 import type { VariablesThen } from '../../shared/arguments'
 import type { Call, HeaderMap, Variables } from '../../shared/wire'
 import { mergeHeaders } from '../../shared/wire'
-import { loadBridge } from '../routes/handlers/load-bridge'
+import { loadBridge } from '../routes/load-bridge'
+import type { ServerEvent } from '#graphql-stitch/platform'
 import type { MutationResult, MutationVariables, QueryResult, QueryVariables, ServerMutationName, ServerQueryName } from '#graphql/registry'
 
 export interface ServerGraphQLOptions {
@@ -16,14 +16,14 @@ export interface ServerGraphQLMutation<Name extends ServerMutationName> {
   mutate: (...args: VariablesThen<MutationVariables<Name>, [headers?: HeaderMap]>) => Promise<GraphQLOutcome<MutationResult<Name>>>
 }
 
-async function run<Data>(event: H3Event, call: Call): Promise<GraphQLOutcome<Data>> {
-  if (!event?.node) throw new TypeError(`The first argument must be the request's event, as in \`(event, 'Hello')\`.`)
+async function run<Data>(event: ServerEvent, call: Call): Promise<GraphQLOutcome<Data>> {
+  if (!event?.context) throw new TypeError(`The first argument must be the request's event, as in \`(event, 'Hello')\`.`)
   return (await loadBridge()).fromServer(event, call)
 }
 
 /** Runs a query in process, for the user of `event`. */
 export function useServerGraphQLQuery<Name extends ServerQueryName>(
-  event: H3Event,
+  event: ServerEvent,
   name: Name,
   ...[variables, options]: VariablesThen<QueryVariables<Name>, [options?: ServerGraphQLOptions]>
 ): Promise<GraphQLOutcome<QueryResult<Name>>> {
@@ -31,7 +31,7 @@ export function useServerGraphQLQuery<Name extends ServerQueryName>(
 }
 
 /** Prepares a mutation to run in process, for the user of `event`. */
-export async function useServerGraphQLMutation<Name extends ServerMutationName>(event: H3Event, name: Name, options?: ServerGraphQLOptions): Promise<ServerGraphQLMutation<Name>> {
+export async function useServerGraphQLMutation<Name extends ServerMutationName>(event: ServerEvent, name: Name, options?: ServerGraphQLOptions): Promise<ServerGraphQLMutation<Name>> {
   return {
     mutate: (...[variables, headers]) => run(event, { name, type: 'mutation', variables: variables as Variables ?? {}, headers: mergeHeaders(options?.headers, headers) }),
   }

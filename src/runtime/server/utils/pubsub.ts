@@ -1,7 +1,7 @@
-import { useNitroApp, useRuntimeConfig } from 'nitropack/runtime'
 import type { Broker, GraphQLPubSub } from '../streams/pubsub'
 import { createPubSub } from '../streams/pubsub'
 import { enableScopes } from '../streams/scope'
+import { onClose, useRuntimeConfig } from '#graphql-stitch/platform'
 import { loadConfig, loadRedis } from '#graphql-stitch/pubsub'
 
 declare global {
@@ -18,7 +18,7 @@ async function openBroker(onRestored: () => void): Promise<Broker> {
   if (!loadRedis) throw new Error('NUXT_GRAPHQL_REDIS_URL is set, but this build has no Redis client. Run `npm install @graphql-yoga/redis-event-target ioredis@5`, and build again.')
 
   const broker = (await loadRedis()).connectRedis(url, onRestored)
-  useNitroApp().hooks.hook('close', broker.close)
+  onClose(broker.close)
   return broker
 }
 

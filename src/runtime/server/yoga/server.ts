@@ -40,10 +40,10 @@ export async function createYogaServer(engine: Engine): Promise<YogaServer> {
       useStreamHandover(),
     ],
     graphqlEndpoint: options.endpoint,
-    graphiql: options.graphiql && { title: 'GraphiQL', subscriptionsProtocol: 'SSE' },
     maskedErrors: { maskError: error => maskError(error, options) },
     // The doors do these, for the named routes as well.
     cors: false,
+    graphiql: false,
     multipart: false,
     maxRequestBodySize: false,
     batching: { limit: Infinity },

@@ -1,5 +1,4 @@
-import { useEngine } from '../../instance'
-import { answerAnyClient } from '../adhoc'
-import { defineDoor } from '../door'
+import { endpointDoor } from '../../doors/adhoc'
+import { route } from '../route'
 
-export default defineDoor(useEngine, ['GET', 'POST'], answerAnyClient)
+export default route(endpointDoor)

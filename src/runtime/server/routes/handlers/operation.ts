@@ -1,5 +1,4 @@
-import { useEngine } from '../../instance'
-import { defineDoor } from '../door'
-import { answerByName } from '../named'
+import { namedDoor } from '../../doors/named'
+import { route } from '../route'
 
-export default defineDoor(useEngine, ['GET', 'POST'], answerByName)
+export default route(namedDoor)

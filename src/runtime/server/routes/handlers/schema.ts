@@ -1,5 +1,4 @@
-import { useEngine } from '../../instance'
-import { defineDoor } from '../door'
-import { answerWithSDL } from '../sdl'
+import { schemaDoor } from '../../doors/sdl'
+import { route } from '../route'
 
-export default defineDoor(useEngine, ['GET'], answerWithSDL)
+export default route(schemaDoor)

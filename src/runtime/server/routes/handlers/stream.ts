@@ -1,5 +1,4 @@
-import { useEngine } from '../../instance'
-import { defineDoor } from '../door'
-import { answerOnOneConnection } from '../stream'
+import { streamDoor } from '../../doors/stream'
+import { route } from '../route'
 
-export default defineDoor(useEngine, ['PUT', 'GET', 'POST', 'DELETE'], answerOnOneConnection)
+export default route(streamDoor)

@@ -1,0 +1,79 @@
+import { addVitePlugin, useNitro } from '@nuxt/kit'
+import type { Nuxt } from '@nuxt/schema'
+import type { Compilation } from '../compiler'
+import type { Generation } from '../nuxt/generation'
+import { logger } from '../nuxt/generation'
+import { listProblems } from '../problems'
+import type { Project } from '../project'
+import { placeOf } from './frames'
+
+interface Socket {
+  send: (payload: object) => void
+}
+
+const MAX_FRAMES = 10
+const REBUILD_MS = 15_000
+
+/** Tells the terminal and the open pages what each compilation has changed. */
+export function addFeedback(project: Project, generation: Generation, nuxt: Nuxt): void {
+  let socket: Socket | undefined
+  const send = (event: string, data?: unknown): void => socket?.send({ type: 'custom', event, data })
+
+  function showOverlay(to: Socket | undefined, problems: string[] = []): void {
+    if (!problems.length) return
+    const place = placeOf(problems[0]!, project.rootDir)
+    to?.send({ type: 'error', err: { plugin: 'graphql', message: listProblems(problems), stack: '', id: place?.file, loc: place, frame: place?.frame } })
+  }
+
+  addVitePlugin({
+    name: 'nuxt-graphql-stitch:feedback',
+    configureServer({ ws }) {
+      // Nuxt may run a second Vite server, for SSR, which no browser connects to.
+      ws.on('graphql:ready', (_, client) => {
+        socket = ws as unknown as Socket
+        showOverlay(client as unknown as Socket, generation.current()?.problems)
+      })
+    },
+  })
+
+  function reportProblems({ problems }: Compilation, before?: Compilation): void {
+    if (problems.join() === (before?.problems.join() ?? '')) return
+    if (!problems.length) {
+      logger.success('The GraphQL problems are mended.')
+      return send('graphql:mended')
+    }
+    logger.error(listProblems(problems.map((problem, index) => [problem, index < MAX_FRAMES && placeOf(problem, project.rootDir)?.frame].filter(Boolean).join('\n'))))
+    showOverlay(socket, problems)
+  }
+
+  async function refetchChanged({ operations, sdl }: Compilation, before: Compilation): Promise<void> {
+    const known = new Set(before.operations.map(({ hash }) => hash))
+    const changed = operations.filter(({ hash }) => !known.has(hash)).map(({ name }) => name)
+    if (!changed.length) return
+    // The server takes new documents at once, and a new schema only once it is rebuilt.
+    if (sdl !== before.sdl) {
+      await new Promise<void>((resolve) => {
+        setTimeout(resolve, REBUILD_MS).unref()
+        useNitro().hooks.hookOnce('dev:reload', resolve)
+      })
+    }
+    send('graphql:update', changed)
+  }
+
+  generation.onCompiled((current, before) => {
+    reportProblems(current, before)
+    if (before) refetchChanged(current, before)
+    else if (current.sdl) logger.info(summarize(current, project, nuxt))
+  })
+}
+
+function summarize({ operations, modules }: Compilation, { sources, options, isMocked, hasGraphiQL }: Project, nuxt: Nuxt): string {
+  const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`
+  const url = new URL(nuxt.options.app.baseURL.replace(/\/$/, '') + options.endpoint, nuxt.options.devServer.url)
+  return [
+    sources.length && `${count(sources.length, isMocked ? 'mocked source' : 'source')} (${sources.map(({ name }) => name).join(', ')})`,
+    modules.length && count(modules.length, 'module'),
+    count(operations.length, 'operation'),
+    `${hasGraphiQL ? 'GraphiQL' : 'endpoint'} at ${url}`,
+  ].filter(Boolean).join(', ')
+}

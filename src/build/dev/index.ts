@@ -1,0 +1,19 @@
+import { addPlugin, addServerHandler } from '@nuxt/kit'
+import type { Nuxt } from '@nuxt/schema'
+import { join } from 'pathe'
+import type { Generation } from '../nuxt/generation'
+import type { Project } from '../project'
+import { addFeedback } from './feedback'
+import { watchProject } from './watch'
+
+/** Everything that exists only in development. */
+export function addDevelopment(project: Project, generation: Generation, nuxt: Nuxt): void {
+  watchProject(project, generation, nuxt)
+  addFeedback(project, generation, nuxt)
+  addPlugin({ src: join(project.runtimeDir, 'app/dev/plugin'), mode: 'client' })
+
+  const route = `${project.options.endpoint}/devtools`
+  addServerHandler({ route, handler: join(project.runtimeDir, 'server/routes/handlers/devtools'), lazy: true })
+  const tab = { name: 'graphql', title: 'GraphQL', icon: 'carbon:data-structured', view: { type: 'iframe', src: nuxt.options.app.baseURL.replace(/\/$/, '') + route } }
+  nuxt.hook('devtools:customTabs' as never, ((tabs: object[]) => void tabs.push(tab)) as never)
+}

@@ -1,0 +1,26 @@
+import type { GraphQLParams } from 'graphql-yoga'
+import { parseMultipart } from '../guards/multipart'
+import { parseJSON } from '../guards/variables'
+import type { Exchange } from '../yoga/exchange'
+import { defineDoor, requireBody } from './door'
+
+/** The endpoint itself: GraphQL over HTTP and SSE, through Yoga. */
+export const endpointDoor = defineDoor(['GET', 'POST'], async (port) => {
+  const { engine } = port
+  const exchange: Exchange = { caller: port }
+  const [method, search] = [port.method(), port.search()]
+  let body: string | undefined
+
+  if (method === 'GET') {
+    if (engine.graphiql && port.header('accept')?.includes('text/html')) return { status: 200, headers: { 'content-type': 'text/html; charset=utf-8' }, body: await engine.graphiql() }
+    // Yoga takes broken JSON here for a fault of the server.
+    const query = new URLSearchParams(search)
+    for (const name of ['variables', 'extensions']) parseJSON(query.get(name) || '{}', `\`${name}\``)
+  }
+  else {
+    const bytes = await requireBody(port)
+    if (port.bodyLimit() === 'bodyBytes') body = new TextDecoder().decode(bytes)
+    else exchange.params = () => parseMultipart(bytes, port.header('content-type')!, engine.options.limits) as Promise<GraphQLParams>
+  }
+  return (await engine.yoga()).handle({ method, search, headers: port.headers(), body }, exchange)
+})

@@ -1,0 +1,81 @@
+import type { ServerResponse } from 'node:http'
+import type { FetchInit, HeaderMap } from '../../shared/wire'
+import type { Caller, Context } from '../engine/caller'
+import { CALLER } from '../engine/caller'
+import type { Limits } from '../engine/definition'
+import type { Engine } from '../engine/engine'
+import { isPromise } from '../engine/result'
+import { bodyLimitFor } from './body-limit'
+
+/** A request and its response, as the doors need them. Each server framework has a subclass under `routes`. */
+export abstract class Port implements Caller {
+  // Neither `#private` nor initialized: Nitro's target turns those into WeakMaps and calls of `defineProperty`.
+  declare private made?: Context | Promise<Context>
+  declare readonly event: unknown
+  declare readonly engine: Engine
+
+  constructor(event: unknown, engine: Engine) {
+    this.event = event
+    this.engine = engine
+  }
+
+  context(): Context | Promise<Context> {
+    if (this.made) return this.made
+    // A copy, since `createContext` may hand the same object to every request.
+    const adopt = (made: unknown): Context => this.made = Object.assign({}, made, { [CALLER]: this })
+    try {
+      const made = this.engine.createContext(this.event as never)
+      return isPromise(made) ? this.made = Promise.resolve(made).then(adopt) : adopt(made)
+    }
+    catch (error) {
+      return this.made = Promise.reject(error)
+    }
+  }
+
+  addCookies(cookies: string[]): void {
+    if (!this.isAnswered()) for (const cookie of cookies) this.appendHeader('set-cookie', cookie)
+  }
+
+  cookieCount(): number {
+    return this.responseHeader('set-cookie').length
+  }
+
+  /** Which limit holds for this request's body. */
+  bodyLimit(): 'uploadBytes' | 'bodyBytes' {
+    return bodyLimitFor(this.header('content-type'))
+  }
+
+  abstract header(name: string): string | undefined
+  abstract headers(): HeaderMap
+  abstract origin(): string
+  abstract onLeave(listener: () => void): () => void
+  abstract waitUntil(work: Promise<unknown>): void
+
+  abstract method(): string
+  /** The query string, with its `?`. */
+  abstract search(): string
+  /** The `:name` of the route. */
+  abstract name(): string
+  /** The body, or nothing as soon as it is past its limit. */
+  abstract readBody(limits: Limits): Promise<Buffer | undefined>
+
+  abstract isAnswered(): boolean
+  abstract setStatus(status: number): void
+  abstract setHeader(name: string, value: string): void
+  abstract appendHeader(name: string, value: string): void
+  abstract responseHeader(name: string): string[]
+  /** The response, if it goes out over a real connection of Node's. */
+  abstract connection(): ServerResponse | undefined
+
+  /** The same request with other headers, and so with a context of its own. */
+  abstract withHeaders(headers: HeaderMap): Port
+  /** Another route of this app, in process and as the same visitor. `path` is below the base URL. */
+  abstract fetch(path: string, init: FetchInit): Promise<Response>
+}
+
+const PORT = Symbol('port')
+
+/** The one port of a request. Kept on the event itself, since Nitro shares `event.context` with other events. */
+export function portFactory<Event>(Adapter: new (event: Event, engine: Engine) => Port): (event: Event, engine: Engine) => Port {
+  return (event, engine) => (event as { [PORT]?: Port })[PORT] ??= new Adapter(event, engine)
+}

@@ -1,0 +1,19 @@
+// `#graphql-stitch/platform` on Nitro 2. It loads with the server, so it imports nothing of GraphQL.
+import type { H3Event } from 'h3'
+import { useNitroApp } from 'nitropack/runtime'
+import type { ServerOptions } from '../../engine/definition'
+import { recordBody } from './body'
+
+export { defineEventHandler } from 'h3'
+export { useRuntimeConfig, useStorage } from 'nitropack/runtime'
+
+export type ServerEvent = H3Event
+
+export function onClose(callback: () => void | Promise<void>): void {
+  useNitroApp().hooks.hook('close', callback)
+}
+
+/** Runs for every request, before any middleware. */
+export function onRequest(event: H3Event, { endpoint, limits }: ServerOptions): void {
+  if (event.method === 'POST' && event.path.includes(endpoint)) recordBody(event, limits)
+}

@@ -1,0 +1,4 @@
+import { devtoolsDoor } from '../../dev/door'
+import { route } from '../route'
+
+export default route(devtoolsDoor)

@@ -1,0 +1,15 @@
+// `#graphql-stitch/platform` on Nitro 3. It loads with the server, so it imports nothing of GraphQL.
+import type { RequestEvent } from 'nuxt/server'
+import { useServerHooks } from 'nuxt/server'
+
+export { defineEventHandler, useRuntimeConfig } from 'nuxt/server'
+// @ts-expect-error Nitro 3 is installed only in the apps that use it.
+export { useKV as useStorage } from 'nitro/kv'
+
+export type ServerEvent = RequestEvent
+
+export function onClose(callback: () => void | Promise<void>): void {
+  useServerHooks().hook('close' as never, callback as never)
+}
+
+export function onRequest(): void {}

@@ -1,0 +1,89 @@
+import { cpSync, existsSync } from 'node:fs'
+import { join, relative } from 'node:path'
+import process from 'node:process'
+import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
+import { expect, it, onTestFinished } from 'vitest'
+import { startDev } from '../helpers/apps'
+import { useBrowser } from '../helpers/browser'
+import { expectToWork, useDeployedApp } from '../helpers/deployed'
+import { filesIn, read } from '../helpers/files'
+import { outside, versionOf } from '../helpers/package'
+import { serve } from '../helpers/servers'
+import { describeWith } from '../helpers/tools'
+
+const BUN = `@oven/bun-${process.platform}-${process.arch.replace('arm64', 'aarch64')}`
+
+describeWith('chromium')('the packed module under pnpm', { timeout: 300_000 }, () => {
+  const app = useDeployedApp({ [BUN]: '^1.3.0', ...Object.fromEntries(['typescript', 'vue-tsc', '@types/node'].map(name => [name, versionOf(name)])) })
+  const open = useBrowser()
+  const elsewhere = outside()
+
+  it('runs in development', async () => {
+    const dev = await startDev(app.root, app.env)
+    onTestFinished(() => dev.stop())
+    await expectToWork(open, dev.url)
+    expect(dev.output).not.toMatch(/ERROR|Failed to resolve|optimized dependencies changed/)
+  })
+
+  it('type-checks, with no result that is `any`', async () => {
+    expect(await app.nuxt(['typecheck'])).not.toContain('error')
+  })
+
+  it('builds an .output that runs by itself, under a base URL that is set at start-up', async () => {
+    await app.nuxt(['build'], { GRAPHIQL: '1' })
+    cpSync(join(app.root, '.output'), join(elsewhere, '.output'), { recursive: true, verbatimSymlinks: true })
+    const url = `${await app.serve({ env: { NUXT_APP_BASE_URL: '/shop/' } }, elsewhere)}/shop`
+    const page = await (await expectToWork(open, url)).context().newPage()
+    await page.goto(`${url}/api/graphql`)
+    await expect.poll(() => page.locator('.graphiql-query-editor').innerText()).toContain('hello')
+    await page.click('.graphiql-execute-button')
+    await expect.poll(() => page.locator('.graphiql-response').innerText()).toContain('Hello!')
+  })
+
+  it('runs that build on Bun', async () => {
+    await expectToWork(open, await app.serve({ command: join(app.root, 'node_modules', BUN, 'bin/bun') }, elsewhere))
+  })
+
+  it('works with `ssr: false`, under a base URL that is set in the config', async () => {
+    await app.nuxt(['build'], { NO_SSR: '1', BASE: '/spa/' })
+    await expectToWork(open, `${await app.serve()}/spa`)
+  })
+
+  it('generates a site that exits by itself, and navigates with no API', async () => {
+    await app.nuxt(['generate'])
+    const { url } = await serve((request, response) => {
+      const path = join(app.root, '.output/public', new URL(request.url, 'http://localhost').pathname.replace(/\/$/, '/index.html'))
+      if (existsSync(path)) response.setHeader('content-type', { js: 'text/javascript', html: 'text/html' }[path.split('.').at(-1)] ?? 'application/json').end(read(path))
+      else response.writeHead(404).end()
+    })
+    const page = await open(`${url}/`)
+    await page.click('a')
+    await expect.poll(() => page.textContent('#other')).toBe('21')
+    await page.goBack()
+    await expect.poll(() => page.textContent('#state')).toContain('Hello! 10 layer')
+    expect(page.calls).toEqual([])
+  })
+
+  it('runs on Cloudflare Workers, from a cold start with 20 parallel remote queries', async () => {
+    await app.nuxt(['build', '--preset', 'cloudflare_module'])
+    const server = join(app.root, '.output/server')
+    const files = filesIn(server).filter(file => file.endsWith('.mjs')).sort((a, b) => relative(server, b) === 'index.mjs' ? 1 : relative(server, a) === 'index.mjs' ? -1 : 0)
+    const miniflare = new Miniflare(convertV4MiniflareOptions({
+      cf: false,
+      host: '127.0.0.1',
+      modulesRoot: server,
+      modules: files.map(path => ({ type: 'ESModule', path })),
+      compatibilityDate: '2026-12-01',
+      compatibilityFlags: JSON.parse(read(server, 'wrangler.json')).compatibility_flags,
+      assets: { directory: join(app.root, '.output/public'), binding: 'ASSETS', routerConfig: { has_user_worker: true } },
+    }))
+    onTestFinished(() => miniflare.dispose())
+    const url = (await miniflare.ready).origin
+
+    const far = async n => (await (await fetch(`${url}/api/graphql/op/Far?variables={"n":${n}}`)).json()).data?.far
+    const numbers = Array.from({ length: 20 }, (_, index) => index % 3)
+    expect(await Promise.all(numbers.map(far))).toEqual(numbers.map(n => n * 10))
+    await expectToWork(open, url)
+    for (let run = 0; run < 4; run++) expect(await (await fetch(`${url}/api/graphql?query={hello}`)).json()).toEqual({ data: { hello: 'Hello!' } })
+  })
+})

@@ -1,0 +1,174 @@
+import { join } from 'node:path'
+import { afterAll, beforeAll, expect, it } from 'vitest'
+import { built, copyFixture, startDev } from '../helpers/apps'
+import { useBrowser } from '../helpers/browser'
+import { filesIn, read, remove, writeFiles } from '../helpers/files'
+import { listen, sendJSON, yogaFor } from '../helpers/servers'
+import { describeWith } from '../helpers/tools'
+import { createSchema } from 'graphql-yoga'
+
+const schema = (fields = '', greeting = 'Hello') => `
+  import { createSchema, Repeater } from 'graphql-yoga'
+  export const schema = createSchema({
+    typeDefs: \`type User { name: String, city: String, nick: String @deprecated(reason: "Use name.") }
+      type Query { hello(token: String): String, me: User, ${fields} } type Subscription { tick(id: Int): String }\`,
+    resolvers: {
+      Query: { hello: () => '${greeting}', me: () => ({ name: 'Ada', city: 'London' }) },
+      Subscription: { tick: { subscribe: () => new Repeater(async (push, stop) => { push({ tick: '<b>tock</b>' }); await stop }) } },
+    },
+  })`
+
+describeWith('chromium')('in development', () => {
+  const browse = useBrowser()
+  let root, app, shop
+  let introspections = 0
+
+  beforeAll(async () => {
+    const yoga = yogaFor(createSchema({ typeDefs: 'type Query { price: Int }', resolvers: { Query: { price: () => 5 } } }), {
+      plugins: [{ onParams: ({ params }) => void (introspections += params.query.includes('__schema')) }],
+    })
+    shop = await listen((request, response) => request.headers['x-key'] === 'SHOP_SECRET' ? yoga(request, response) : sendJSON(response, 401, {}))
+    root = copyFixture('small', 'dev', {
+      'nuxt.config.ts': read(import.meta.dirname, '../fixtures/small/nuxt.config.ts').replace('compatibilityDate', `
+        graphql: { schemas: {
+          local: { type: 'local', path: 'server/graphql/schema.ts' },
+          shop: { type: 'remote', url: '${shop.url}/?key=SHOP_SECRET', headers: { 'x-key': 'SHOP_SECRET' }, middleware: 'server/graphql/shop.ts' },
+        } },
+        hooks: { async ready(nuxt) { const tabs = []; await nuxt.callHook('devtools:customTabs', tabs); console.log('Tabs:', JSON.stringify(tabs)) } },
+        compatibilityDate`),
+      'server/graphql/schema.ts': schema(),
+      'server/graphql/shop.ts': 'export default {}',
+      'server/graphql/config.ts': 'export default defineGraphQLServer({ responseCache: { session: () => null, operations: { Price: 60_000 } } })',
+      'server/api/me.ts': `export default defineEventHandler(async event => (await useServerGraphQLQuery(event, 'Me')).data)`,
+      'app/operations.gql': 'query Hello($token: String) { hello(token: $token) }\nquery Me { me { ...Who } }\nquery Price { price }\nsubscription Tick($id: Int) { tick(id: $id) }',
+      'app/who.gql': 'fragment Who on User { name }',
+      'app/app.vue': `<template><p id="me">{{ JSON.stringify(me) }}</p><p id="hello">{{ hello?.hello }}</p></template>
+        <script setup>
+        const { data: me } = await useGraphQLQuery('Me')
+        const { data: hello } = await useGraphQLQuery('Hello', { token: 'USER_SECRET' })
+        if (import.meta.client) Object.assign(window, { useGraphQLSubscription })
+        </script>`,
+    })
+    app = await startDev(root)
+  })
+  afterAll(() => Promise.all([app?.stop(), shop?.close()]))
+
+  const get = async path => (await fetch(app.url + path)).text()
+  const op = name => expect.poll(() => get(`/api/graphql/op/${name}`))
+  const types = () => expect.poll(() => read(root, '.nuxt/graphql/operations.d.ts'))
+  async function open(options) {
+    const page = await browse(app.url, options)
+    await page.evaluate(() => window.isSameDocument = true)
+    return page
+  }
+
+  it('prints one line at start-up', () => {
+    expect(app.output.split('\n').filter(line => line.includes('[graphql]'))).toEqual([expect.stringContaining(`2 sources (local, shop), 4 operations, GraphiQL at ${app.url}/api/graphql`)])
+  })
+
+  it('refetches only the queries that a saved fragment changes, in the same page', async () => {
+    const page = await open()
+    writeFiles(root, { 'app/who.gql': 'fragment Who on User { name city }' })
+    await expect.poll(() => page.textContent('#me')).toBe('{"me":{"name":"Ada","city":"London"}}')
+    expect([page.calls, await page.evaluate(() => window.isSameDocument)]).toEqual([['Me'], true])
+    expect([await get('/'), await get('/api/me')]).toEqual([expect.stringContaining('London'), expect.stringContaining('London')])
+    await types().toContain('city: string | null')
+  })
+
+  it('follows operations as they are added and deleted, and warns once of a deprecated field', async () => {
+    writeFiles(root, { 'app/new/extra.gql': 'query Extra { me { nick } }' })
+    await op('Extra').toBe('{"data":{"me":{"nick":null}}}')
+    await types().toContain('ExtraQuery')
+    writeFiles(root, { 'app/new/extra.gql': '\nquery Other { me { nick } }' })
+    await op('Other').toContain('"data"')
+    remove(join(root, 'app/new'))
+    await op('Other').toContain('OPERATION_NOT_FOUND')
+    await types().not.toContain('OtherQuery')
+    expect(app.output.match(/User\.nick is deprecated/g)).toHaveLength(1)
+  })
+
+  it('shows a broken document in the terminal and the overlay, with a frame, until it is mended', async () => {
+    const page = await open({ allow: /Failed to load|\[vite\]/ })
+    writeFiles(root, { 'app/who.gql': 'fragment Who on User {\n  nme\n}' })
+    const frame = '2 |   nme\n  |   ^'
+    await expect.poll(() => page.locator('vite-error-overlay .window').textContent()).toMatch(/app\/who\.gql:2:3 {2}Cannot query field "nme"/)
+    expect([await page.locator('vite-error-overlay .frame').textContent(), app.output]).toEqual([expect.stringContaining(frame), expect.stringContaining(frame)])
+    await op('Hello').toBe('{"data":{"hello":"Hello"}}')
+
+    writeFiles(root, { 'app/who.gql': 'fragment Who on User { city }' })
+    await expect.poll(() => page.textContent('#me')).toBe('{"me":{"city":"London"}}')
+    expect([await page.locator('vite-error-overlay').count(), await page.evaluate(() => window.isSameDocument)]).toEqual([0, true])
+  })
+
+  it('has a DevTools tab that shows what happens, without secrets, and runs operations', async () => {
+    const { src } = JSON.parse(/Tabs: (.*)/.exec(app.output)[1])[0].view
+    const page = await open()
+    await page.evaluate(() => void useGraphQLSubscription('Tick', { id: 1 }))
+    const panel = await page.context().newPage()
+    await panel.goto(app.url + src)
+    const click = name => panel.getByRole('button', { name }).first().click()
+    const shows = async (tab, pattern) => {
+      if (tab) await panel.locator('nav').getByText(tab).click()
+      await expect.poll(() => panel.locator('main').innerText()).toMatch(pattern)
+      expect(await panel.content()).not.toMatch(/SHOP_SECRET|USER_SECRET/)
+    }
+
+    await click(/^Price/)
+    await shows('', /app\/operations\.gql · forwarded to shop\s+query Price/)
+    for (const _ of [1, 2]) await click('Run').then(() => shows('', /"price": 5/))
+    await click(/^Tick/).then(() => click('Start')).then(() => shows('', /<b>tock<\/b>/))
+    await shows('Requests', /Price\s+\{\}\s+[\d.]+ ms\s+hit[^]*Price\s+\{\}\s+[\d.]+ ms\s+shop [\d.]+ ms[^]*Hello\s+\{"token":"\[redacted\]"\}/)
+    await shows('Sources', /shop\s+remote\s+http:\/\/127.0.0.1:\d+, x-key: \[redacted\]/)
+    await shows('Subscriptions', /Tick\s+\{"id":1\}\s+\{"tick":"<b>tock<\/b>"\}/)
+    await shows('Cache', /Hello.*\{"hello":"Hello"\}\s+valid, 1 mounted/)
+    page.calls.length = 0
+    await panel.getByRole('row', { name: /Hello/ }).getByRole('button').click()
+    await expect.poll(() => page.calls).toEqual(['Hello'])
+    expect(await get(`${src}?state`)).not.toMatch(/SHOP_SECRET|USER_SECRET/)
+  })
+
+  it('has GraphiQL, with no network and with the app\'s operations', async () => {
+    const page = await (await open()).context().newPage()
+    const outside = []
+    await page.route(url => url.protocol.startsWith('http') && url.origin !== app.url, route => outside.push(route.request().url()) && route.abort())
+    await page.goto(`${app.url}/api/graphql`)
+    await page.getByRole('tab', { name: 'Price' }).click()
+    await expect.poll(() => page.locator('.graphiql-query-editor').innerText()).toContain('price')
+    await page.click('.graphiql-execute-button')
+    await expect.poll(() => page.locator('.graphiql-response').innerText()).toMatch(/"price":\s5/)
+    expect(outside).toEqual([])
+  })
+
+  it('warns when subscriptions have used up the browser\'s connections', async () => {
+    const page = await open({ allow: /singleConnection/ })
+    const [warning] = await Promise.all([
+      page.waitForEvent('console', message => message.type() === 'warning'),
+      page.evaluate(() => Array.from({ length: 8 }, (_, id) => void useGraphQLSubscription('Tick', { id }))),
+    ])
+    expect(warning.text()).toContain('HTTP/1.1')
+  })
+
+  it('follows a schema, middleware and a new module, with no restart and no new introspection', async () => {
+    writeFiles(root, { 'server/graphql/schema.ts': schema('added: Int', 'Hi'), 'app/added.gql': 'query Added { added }' })
+    await op('Added').toBe('{"data":{"added":null}}')
+    await op('Hello').toContain('Hi')
+    await types().toContain('added: number | null')
+
+    writeFiles(root, { 'server/graphql/shop.ts': 'export default { onRequest: () => Response.json({ data: { price: 6 } }) }' })
+    await op('Price').toContain('6')
+
+    writeFiles(root, {
+      'server/graphql/modules/more/more.graphql': 'extend type User { age: Int }',
+      'server/graphql/modules/more/resolvers/User.age.ts': 'export default () => 36',
+      'app/added.gql': 'query Added { me { age } }',
+    })
+    await op('Added').toBe('{"data":{"me":{"age":36}}}')
+    expect([introspections, app.output.match(/GraphiQL at/g).length]).toEqual([1, 1])
+  })
+})
+
+it('ships nothing of development or of unused features to production', async () => {
+  const files = filesIn(join(await built('small'), '.output')).filter(file => !file.includes('/node_modules/graphql-yoga/'))
+  expect(files.filter(file => /graphiql|devtools\.mjs|ioredis|graphql-ws|drizzle|\/mock\//i.test(file))).toEqual([])
+  expect(files.filter(file => !file.includes('/node_modules/') && /GRAPHIQL_OPTIONS|graphql:update|graphql:dev|\[redacted\]/.test(read(file)) && !file.endsWith('.map'))).toEqual([])
+})

@@ -1,0 +1,28 @@
+import { join } from 'node:path'
+import process from 'node:process'
+import { expect, it } from 'vitest'
+import { useBrowser } from '../helpers/browser'
+import { expectToWork, useDeployedApp } from '../helpers/deployed'
+import { describeWith } from '../helpers/tools'
+
+const NODE = `node-${process.platform}-${process.arch}`
+
+describeWith('chromium')('the packed module', { timeout: 400_000 }, () => {
+  const app = useDeployedApp({ nuxt: '~4.4.0', [NODE]: '^20.19.0' })
+  const open = useBrowser()
+
+  it('builds and runs on Node 20 with Nuxt 4.4', async () => {
+    const node = join(app.root, 'node_modules', NODE, 'bin/node')
+    expect(await app.nuxt(['build'], {}, node)).toContain('Nuxt 4.4')
+    await expectToWork(open, await app.serve({ command: node }))
+  })
+
+  it('builds and runs on Nitro 3', async () => {
+    await app.install({ '@nuxt/nitro-v3-server': '4.7.1', 'nuxt': '4.7.1', 'nitro': '3.0.261103-rc' })
+    expect(await app.nuxt(['build'])).toContain('Nitro 3')
+    const url = await app.serve()
+    await expectToWork(open, url)
+    const post = (body, headers) => fetch(`${url}/api/graphql/op/Ping`, { method: 'POST', body, duplex: 'half', headers: { 'content-type': 'application/json', ...headers } })
+    expect([(await post(ReadableStream.from([Buffer.alloc(3e6, ' ')]))).status, (await post('{}', { 'content-type': 'text/plain', 'origin': 'https://evil.example' })).status]).toEqual([413, 403])
+  })
+})

@@ -1,0 +1,62 @@
+import { cpSync } from 'node:fs'
+import { join } from 'node:path'
+import process from 'node:process'
+import { createSchema } from 'graphql-yoga'
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
+import { nuxtOf, run, startBuilt } from './apps'
+import { remove, ROOT, writeFiles } from './files'
+import { outside, TARBALL, versionOf } from './package'
+import { listen, yogaFor } from './servers'
+
+/** An app outside the checkout, in a path with spaces and parentheses, that pnpm installs with no hoisting. */
+export function useDeployedApp(dependencies) {
+  const root = join(outside(), 'my app (copy)')
+  const env = {}
+  let far
+
+  async function install(more) {
+    const ours = { 'nuxt-graphql-stitch': 'file:module.tgz', 'the-layer': 'file:the-layer-1.0.0.tgz', ...Object.fromEntries(['nuxt', 'vue', 'vue-router', 'graphql', 'graphql-yoga'].map(name => [name, versionOf(name)])) }
+    writeFiles(root, { 'package.json': JSON.stringify({ private: true, type: 'module', dependencies: { ...ours, ...more } }) })
+    await run(join(ROOT, 'node_modules/.bin/pnpm'), ['install', '--prefer-offline', '--no-frozen-lockfile', '--ignore-scripts'], { cwd: root })
+  }
+
+  beforeAll(async () => {
+    far = await listen(yogaFor(createSchema({ typeDefs: 'type Query { far(n: Int!): Int! }', resolvers: { Query: { far: (_, { n }) => n * 10 } } })))
+    env.FAR = far.url
+    cpSync(join(ROOT, 'test/fixtures/deployed'), root, { recursive: true })
+    cpSync(TARBALL, join(root, 'module.tgz'))
+    await run('npm', ['pack', './the-layer'], { cwd: root })
+    remove(join(root, 'the-layer'))
+    writeFiles(root, {
+      'pnpm-workspace.yaml': 'hoist: false\nminimumReleaseAge: 0\n',
+      'tsconfig.json': JSON.stringify({ files: [], references: ['app', 'server'].map(name => ({ path: `./.nuxt/tsconfig.${name}.json` })) }),
+    })
+    await install(dependencies)
+  })
+  afterAll(() => far?.close())
+
+  return {
+    root,
+    env,
+    install,
+    nuxt: (args, more, node = process.execPath) => run(node, [nuxtOf(root), ...args], { cwd: root, env: { ...env, ...more } }),
+    async serve(options, from = root) {
+      const app = await startBuilt(from, options)
+      onTestFinished(() => app.stop())
+      return app.url
+    },
+  }
+}
+
+/** A local and a remote query, a layer's module, a mutation, a stream and a Nitro handler. */
+export async function expectToWork(open, url) {
+  const page = await open(`${url}/`)
+  const state = () => expect.poll(async () => (await page.textContent('#state')).trim())
+  await state().toBe('Hello! 10 layer')
+  await page.click('button')
+  await state().toBe('Hello! 10 layer pong 7')
+  await page.goto(`${url}/other`)
+  await expect.poll(() => page.textContent('#other')).toBe('21')
+  expect([await (await fetch(`${url}/api/far`)).text(), await (await fetch(`${url}/api/graphql?query={hello,far(n:4)}`)).json()]).toEqual(['30', { data: { hello: 'Hello!', far: 40 } }])
+  return page
+}
