@@ -16,7 +16,7 @@ export default defineConfig({
           globalSetup: ['test/helpers/setup.ts'],
           testTimeout: 120_000,
           hookTimeout: 600_000,
-          expect: { poll: { timeout: 30_000 } },
+          expect: { poll: { timeout: 20_000 } },
           // After the unit tests, whose timeouts a build beside them would upset.
           sequence: { groupOrder: 1 },
         },

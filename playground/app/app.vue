@@ -3,11 +3,13 @@
     <header>
       <div>
         <h1>nuxt-graphql-<b>stitch</b></h1>
-        <p>A local schema and a remote shop, behind one typed endpoint.</p>
+        <p>A local schema, a remote shop and a database, behind one typed endpoint.</p>
       </div>
       <nav>
         <NuxtLink to="/">Tour</NuxtLink>
+        <NuxtLink to="/orders">Orders</NuxtLink>
         <a v-if="isDev" href="/api/graphql">GraphiQL</a>
+        <a v-if="isDev" href="/api/graphql/devtools" target="_blank">DevTools</a>
       </nav>
     </header>
     <NuxtPage />

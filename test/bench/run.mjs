@@ -8,6 +8,7 @@ import { nuxtApps } from './apps/nuxt.mjs'
 import { codegen } from './codegen.mjs'
 import { buildApp, start, targets, WORK } from './harness.mjs'
 import { coldStart, distinctDocuments } from './lifetime.mjs'
+import { manyStreams } from './streams.mjs'
 import { throughput } from './throughput.mjs'
 
 const here = import.meta.dirname
@@ -27,8 +28,9 @@ const server = memo(name => start(entryOf(name)))
 
 await throughput(server, wanted)
 if (wanted('heap')) await distinctDocuments(await start(entryOf('ours')))
+if (wanted('streams')) await manyStreams(await start(entryOf('features')))
 if (wanted('cold start')) await coldStart(entryOf)
 if (wanted('codegen')) codegen()
 
-console.table(targets)
+for (const { what, measured, target, met } of targets) console.log(`${met ? 'met   ' : 'MISSED'}  ${what}: ${measured} (${target})`)
 process.exit()

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict'
-import { OPERATIONS } from './apps/feed.mjs'
+import { JOIN, OPERATIONS } from './apps/feed.mjs'
 import { ask, judge, load, median } from './harness.mjs'
 
 // In seconds. On one core, V8 needs this long to finish optimizing under load.
 const [WARM_UP, ROUND, ROUNDS] = [10, 3, 3]
 
 const VARIABLES = '%7B%22n%22%3A@@%7D'
-const named = name => ['ours', { path: `/api/graphql/op/${name}?variables=${VARIABLES}` }]
-const document = (server, path, name) => [server, { path, body: `{"query":${JSON.stringify(OPERATIONS[name])},"variables":{"n":@@}}` }]
+const named = (name, server = 'ours') => [server, { path: `/api/graphql/op/${name}?variables=${VARIABLES}` }]
+const document = (server, path, name) => [server, { path, body: `{"query":${JSON.stringify(OPERATIONS[name] ?? JOIN)},"variables":{"n":@@}}` }]
 
 const WORKLOADS = {
   'Hello': { ours: named('Hello'), constant: ['baseline', { path: '/api/constant' }], mercurius: document('mercurius', '/graphql', 'Hello') },
@@ -26,6 +26,9 @@ const WORKLOADS = {
   },
   'Local and remote': { ours: named('Mixed'), baseline: document('baseline', '/api/graphql', 'Mixed') },
   'SSR page': { ours: ['ours', { path: '/?n=@@' }], middleware: ['middleware', { path: '/?n=@@' }] },
+  'Response cache': { hit: named('Hit', 'features'), miss: named('Miss', 'features') },
+  'Join': { ours: named('Join', 'features'), baseline: document('baseline', '/api/graphql', 'Join') },
+  'Drizzle': { 'ours': named('Orders', 'drizzle'), 'by hand': ['drizzle', { path: '/api/orders?n=@@' }] },
 }
 
 const TARGETS = [
@@ -37,6 +40,8 @@ const TARGETS = [
   ['Remote feed', 'ours', 'baseline', 4.5],
   ['Local and remote', 'ours', 'baseline', 3],
   ['SSR page', 'ours', 'middleware', 1.2],
+  ['Response cache', 'hit', 'miss', 2],
+  ['Join', 'ours', 'baseline', 1.5],
 ]
 
 const answerOf = text => text.startsWith('<') ? /<ul>.*<\/ul>/.exec(text)[0] : JSON.stringify(JSON.parse(text).data)
@@ -65,6 +70,7 @@ export async function throughput(server, wanted) {
   for (const [workload, ours, other, limit] of TARGETS) {
     if (find(workload, ours)) judge(`${workload}: ${ours} / ${other}`, find(workload, ours)['req/s'] / find(workload, other)['req/s'], 'at least', limit)
   }
+  if (find('Drizzle', 'ours')) judge('Drizzle: our time / by hand', find('Drizzle', 'by hand')['req/s'] / find('Drizzle', 'ours')['req/s'], 'at most', 1.3)
   const [short, long] = [find('Feed', 'ours'), find('Long feed', 'ours')]
   if (short && long) {
     judge('Ten times the result: time', short['req/s'] / long['req/s'], 'at most', 12)

@@ -74,7 +74,7 @@ describeWith('chromium')('the packed module under pnpm', { timeout: 300_000 }, (
       modulesRoot: server,
       modules: files.map(path => ({ type: 'ESModule', path })),
       compatibilityDate: '2026-12-01',
-      compatibilityFlags: JSON.parse(read(server, 'wrangler.json')).compatibility_flags,
+      compatibilityFlags: ['nodejs_compat'],
       assets: { directory: join(app.root, '.output/public'), binding: 'ASSETS', routerConfig: { has_user_worker: true } },
     }))
     onTestFinished(() => miniflare.dispose())

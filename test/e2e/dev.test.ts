@@ -88,7 +88,7 @@ describeWith('chromium')('in development', () => {
   })
 
   it('shows a broken document in the terminal and the overlay, with a frame, until it is mended', async () => {
-    const page = await open({ allow: /Failed to load|\[vite\]/ })
+    const page = await open()
     writeFiles(root, { 'app/who.gql': 'fragment Who on User {\n  nme\n}' })
     const frame = '2 |   nme\n  |   ^'
     await expect.poll(() => page.locator('vite-error-overlay .window').textContent()).toMatch(/app\/who\.gql:2:3 {2}Cannot query field "nme"/)
@@ -132,7 +132,8 @@ describeWith('chromium')('in development', () => {
     const outside = []
     await page.route(url => url.protocol.startsWith('http') && url.origin !== app.url, route => outside.push(route.request().url()) && route.abort())
     await page.goto(`${app.url}/api/graphql`)
-    await page.getByRole('tab', { name: 'Price' }).click()
+    await expect.poll(() => page.locator('.graphiql-query-editor').innerText()).toContain('hello')
+    await page.getByLabel('Operations').selectOption('Price')
     await expect.poll(() => page.locator('.graphiql-query-editor').innerText()).toContain('price')
     await page.click('.graphiql-execute-button')
     await expect.poll(() => page.locator('.graphiql-response').innerText()).toMatch(/"price":\s5/)
@@ -170,5 +171,5 @@ describeWith('chromium')('in development', () => {
 it('ships nothing of development or of unused features to production', async () => {
   const files = filesIn(join(await built('small'), '.output')).filter(file => !file.includes('/node_modules/graphql-yoga/'))
   expect(files.filter(file => /graphiql|devtools\.mjs|ioredis|graphql-ws|drizzle|\/mock\//i.test(file))).toEqual([])
-  expect(files.filter(file => !file.includes('/node_modules/') && /GRAPHIQL_OPTIONS|graphql:update|graphql:dev|\[redacted\]/.test(read(file)) && !file.endsWith('.map'))).toEqual([])
+  expect(files.filter(file => !file.includes('/node_modules/') && /GRAPHIQL_OPTIONS|graphql:update|graphql:problems|\[redacted\]/.test(read(file)) && !file.endsWith('.map'))).toEqual([])
 })

@@ -1,10 +1,10 @@
 <template>
-  <DemoCard class="wide" title="A remote schema, by pages" api="useGraphQLInfiniteQuery('Products', {}, { next })">
+  <DemoCard class="wide" title="A remote schema, extended and paged" api="useGraphQLInfiniteQuery('Products', {}, { next })">
     <ul id="products" class="tiles">
       <li v-for="product in pages.flatMap(page => page.products.items)" :key="product.id">
         <button class="tile" @click="look(product.id)">
           <span>{{ product.emoji }}</span>
-          <span>{{ product.name }} <small>{{ euros(product.price) }}</small></span>
+          <span>{{ product.name }} <small>{{ euros(product.price) }} · {{ rating(product.reviews) }}</small></span>
         </button>
       </li>
     </ul>
@@ -22,7 +22,8 @@ const { pages, hasNextPage, fetchNextPage, pending, error } = await useGraphQLIn
 })
 
 const euros = (cents: number) => `€${(cents / 100).toFixed(2)}`
-const chosen = ref('These come from a second GraphQL server, whose key never leaves ours. Choose one.')
+const rating = (reviews: { stars: number }[]) => reviews.length ? `★ ${(reviews.reduce((sum, { stars }) => sum + stars, 0) / reviews.length).toFixed(1)} of ${reviews.length}` : 'no reviews'
+const chosen = ref('Products come from a second GraphQL server, and a local module adds their reviews. Choose one.')
 
 async function look(id: string) {
   const { data, error } = await fetchGraphQLQuery('Product', { id }, { cache: { storage: 'localStorage' } })

@@ -17,12 +17,11 @@ const REBUILD_MS = 15_000
 /** Tells the terminal and the open pages what each compilation has changed. */
 export function addFeedback(project: Project, generation: Generation, nuxt: Nuxt): void {
   let socket: Socket | undefined
-  const send = (event: string, data?: unknown): void => socket?.send({ type: 'custom', event, data })
 
   function showOverlay(to: Socket | undefined, problems: string[] = []): void {
-    if (!problems.length) return
-    const place = placeOf(problems[0]!, project.rootDir)
-    to?.send({ type: 'error', err: { plugin: 'graphql', message: listProblems(problems), stack: '', id: place?.file, loc: place, frame: place?.frame } })
+    const place = placeOf(problems[0] ?? '', project.rootDir)
+    const error = { plugin: 'graphql', message: listProblems(problems), stack: '', id: place?.file, loc: place, frame: place?.frame }
+    to?.send({ type: 'custom', event: 'graphql:problems', data: problems.length ? error : null })
   }
 
   addVitePlugin({
@@ -38,12 +37,9 @@ export function addFeedback(project: Project, generation: Generation, nuxt: Nuxt
 
   function reportProblems({ problems }: Compilation, before?: Compilation): void {
     if (problems.join() === (before?.problems.join() ?? '')) return
-    if (!problems.length) {
-      logger.success('The GraphQL problems are mended.')
-      return send('graphql:mended')
-    }
-    logger.error(listProblems(problems.map((problem, index) => [problem, index < MAX_FRAMES && placeOf(problem, project.rootDir)?.frame].filter(Boolean).join('\n'))))
     showOverlay(socket, problems)
+    if (!problems.length) return logger.success('The GraphQL problems are mended.')
+    logger.error(listProblems(problems.map((problem, index) => [problem, index < MAX_FRAMES && placeOf(problem, project.rootDir)?.frame].filter(Boolean).join('\n'))))
   }
 
   async function refetchChanged({ operations, sdl }: Compilation, before: Compilation): Promise<void> {
@@ -57,7 +53,7 @@ export function addFeedback(project: Project, generation: Generation, nuxt: Nuxt
         useNitro().hooks.hookOnce('dev:reload', resolve)
       })
     }
-    send('graphql:update', changed)
+    socket?.send({ type: 'custom', event: 'graphql:update', data: changed })
   }
 
   generation.onCompiled((current, before) => {

@@ -11,6 +11,8 @@ import type { Project } from '../project'
 /** What server code can rely on inside Nitro. */
 export interface ServerEnvironment {
   alias: Record<string, string>
+  /** Further places to look for packages, which matter where a package manager does not hoist. */
+  moduleDirs?: string[]
   /** Modules that exist only in memory, by id. */
   virtual: Record<string, string | (() => string | Promise<string>)>
   /** Code that runs before the user's file. */
@@ -68,8 +70,8 @@ function serverPlugin(project: Project, environment: ServerEnvironment): Plugin 
     const lookUp = (from: string): Promise<OnResolveResult> => esbuild.resolve(id, { kind, importer, resolveDir: from, pluginData: 'resolving' })
 
     let found = await lookUp(resolveDir)
-    // Nitro also finds the packages that a module brings along.
-    if (!found.path && isPackage) found = await lookUp(project.runtimeDir)
+    // Nitro also finds its own packages, and those that a module brings along.
+    for (const directory of [project.runtimeDir, ...environment.moduleDirs ?? []]) if (!found.path && isPackage) found = await lookUp(directory)
     if (!found.path) {
       const existsLater = /^(?:#|[a-z]{2,}:)/.test(id) || isInside(id, project.buildDir)
       if (existsLater) return { path, namespace: 'inert' }

@@ -17,6 +17,7 @@ export async function nitro2Environment(nitro: Nitro): Promise<ServerEnvironment
 
   return {
     alias: options.alias,
+    moduleDirs: options.nodeModulesDirs,
     virtual: {
       ...options.virtual,
       '#imports': async () => await unimport?.toExports() ?? '',

@@ -12,16 +12,35 @@ export function feedSchema(tag = '') {
       type ${tag}User { id: ID! name: String! avatar: String }
       type ${tag}Comment { id: ID! text: String! author: ${tag}User! }
       type ${tag}Post { id: ID! title: String! body: String! likes: Int! author: ${tag}User! comments: [${tag}Comment!]! }
-      type Query { ${root('hello')}(n: Int!): String! ${root('feed')}(from: Int!, first: Int! = 20): [${tag}Post!]! }`,
+      type Query { ${root('hello')}(n: Int!): String! ${root('feed')}(from: Int!, first: Int! = 20): [${tag}Post!]! ${root('users')}(ids: [ID!]!): [${tag}User]! }`,
     resolvers: {
-      Query: { [root('hello')]: (_, { n }) => `Hello, ${n}!`, [root('feed')]: async (_, { from, first }) => posts.slice(from, from + first) },
+      Query: {
+        [root('hello')]: (_, { n }) => `Hello, ${n}!`,
+        [root('feed')]: async (_, { from, first }) => posts.slice(from, from + first),
+        [root('users')]: (_, { ids }) => ids.map(id => users[id]),
+      },
       [`${tag}Post`]: { author, comments: ({ id }) => comments[id] },
       [`${tag}Comment`]: { author },
     },
   }
 }
 
-export const POST = '{ id title body likes author { id name avatar } comments { id text author { id name } } }'
+/** A field that joins each local post to a remote user. */
+export const joinWith = (batchDelegate, remoteOf) => ({
+  typeDefs: 'extend type Post { editor: RemoteUser }',
+  resolvers: {
+    Post: {
+      editor: {
+        selectionSet: '{ id }',
+        resolve: ({ id }, _, context, info) => batchDelegate({ schema: remoteOf(context), fieldName: 'usersRemote', key: String(id % 100), argsFromKeys: ids => ({ ids }), context, info }),
+      },
+    },
+  },
+})
+
+export const JOIN = 'query Join($n: Int!) { feed(from: $n, first: 100) { id title editor { name avatar } } }'
+
+const POST = '{ id title body likes author { id name avatar } comments { id text author { id name } } }'
 
 export const OPERATIONS = {
   Hello: 'query Hello($n: Int!) { hello(n: $n) }',

@@ -3,19 +3,11 @@ import type { Plugin } from '#app'
 import { defineNuxtPlugin } from '#imports'
 import type { CacheRow, FromPanel, PageState, StreamMessage } from '../../shared/devtools'
 import { CHANNEL } from '../../shared/devtools'
-import type { Outcome } from '../../shared/error'
 import { redact } from '../../shared/redact'
-import type { Call } from '../../shared/wire'
 import { KEY_PREFIX, keyPrefix } from '../cache/key'
 import type { Session } from '../cache/session'
 import { useSession } from '../cache/session'
-
-declare module '#app' {
-  interface RuntimeNuxtHooks {
-    /** @internal */
-    'graphql:dev:message': (call: Call, outcome: Outcome) => void
-  }
-}
+import { observers } from '../transport/observers'
 
 const MAX_MESSAGES = 100
 
@@ -35,8 +27,13 @@ function followEdits(session: Session): void {
     if (names.length) session.invalidate(names.map(name => keyPrefix(name)))
     for (const view of session.views) if (names.includes(view.subscription!)) view.reset()
   })
-  // Vite would clear its overlay only with an update of its own, and then by reloading the page.
-  import.meta.hot?.on('graphql:mended', () => document.querySelectorAll<HTMLElement & { close: () => void }>('vite-error-overlay').forEach(overlay => overlay.close()))
+  // Made here, since Nuxt turns Vite's own use of its overlay off, and Vite would clear it by reloading the page.
+  let overlay: (HTMLElement & { close: () => void }) | undefined
+  import.meta.hot?.on('graphql:problems', (error: object | null) => {
+    overlay?.close()
+    const Overlay = customElements.get('vite-error-overlay')
+    overlay = error && Overlay ? document.body.appendChild(new Overlay(error)) as typeof overlay : undefined
+  })
   import.meta.hot?.send('graphql:ready')
 }
 
@@ -46,7 +43,7 @@ function servePanel(session: Session): void {
   const ids = new Map<string, number>()
   let messages: StreamMessage[] = []
 
-  session.nuxtApp.hook('graphql:dev:message', ({ name, variables }, { data, error }) => {
+  observers.add(({ name, variables }, { data, error }) => {
     messages = [{ time: Date.now(), name, variables: redact(variables), data: redact(data), error: error?.message }, ...messages.slice(0, MAX_MESSAGES - 1)]
   })
   session.views.add({ keys: [], reset: () => messages = [] })

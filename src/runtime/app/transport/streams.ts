@@ -2,6 +2,7 @@ import type { NuxtApp } from '#app'
 import type { GraphQLRequestError, Outcome } from '../../shared/error'
 import type { KeyedCall } from '../cache/key'
 import { connect } from './connect'
+import { observers } from './observers'
 import { request } from './request'
 import { settingsOf } from './settings'
 
@@ -85,7 +86,7 @@ async function hold(nuxtApp: NuxtApp, call: KeyedCall, stream: Stream, { attempt
       },
       onResult(outcome) {
         stream.last = outcome
-        if (import.meta.dev) nuxtApp.callHook('graphql:dev:message', call, outcome)
+        if (import.meta.dev) for (const observe of observers) observe(call, outcome)
         for (const listener of [...listeners]) if (listeners.has(listener)) listener.onResult(outcome)
       },
     }, stream.epoch)
