@@ -121,6 +121,10 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
   }
 }
 
+export function moduleFolders({ layers }: Project): string[] {
+  return layers.map(layer => join(layer.server, 'graphql/modules'))
+}
+
 export function isFile(path: string): boolean {
   return existsSync(path) && statSync(path).isFile()
 }

@@ -117,7 +117,7 @@ describeWith('chromium')('in development', () => {
     await shows('', /app\/operations\.gql · forwarded to shop\s+query Price/)
     for (const _ of [1, 2]) await click('Run').then(() => shows('', /"price": 5/))
     await click(/^Tick/).then(() => click('Start')).then(() => shows('', /<b>tock<\/b>/))
-    await shows('Requests', /Price\s+\{\}\s+[\d.]+ ms\s+hit[^]*Price\s+\{\}\s+[\d.]+ ms\s+shop [\d.]+ ms[^]*Hello\s+\{"token":"\[redacted\]"\}/)
+    await shows('Requests', /Price\s+\{\}\s+[\d.]+ ms\s+hit[\s\S]*Price\s+\{\}\s+[\d.]+ ms\s+shop [\d.]+ ms[\s\S]*Hello\s+\{"token":"\[redacted\]"\}/)
     await shows('Sources', /shop\s+remote\s+http:\/\/127.0.0.1:\d+, x-key: \[redacted\]/)
     await shows('Subscriptions', /Tick\s+\{"id":1\}\s+\{"tick":"<b>tock<\/b>"\}/)
     await shows('Cache', /Hello.*\{"hello":"Hello"\}\s+valid, 1 mounted/)

@@ -12,7 +12,7 @@ import { describeWith } from '../helpers/tools'
 const manifest = dependencies => JSON.stringify({ private: true, type: 'module', dependencies })
 
 /** The files of the README's quick start: each code block whose first line is a comment with a path. */
-const quickStart = Object.fromEntries([...read(ROOT, 'README.md').matchAll(/^```\w+\n(?:\/\/|#|<!--) ([\w/]+\.\w+)(?: -->)?\n([^]*?)^```/gm)].map(([, path, code]) => [path, code]))
+const quickStart = Object.fromEntries([...read(ROOT, 'README.md').matchAll(/^```\w+\n(?:\/\/|#|<!--) ([\w/]+\.\w+)(?: -->)?\n([\s\S]*?)^```/gm)].map(([, path, code]) => [path, code]))
 
 describeWith('chromium')('the packed module, in a new app', { timeout: 300_000 }, () => {
   const root = outside()

@@ -11,7 +11,7 @@ const small = path => read(ROOT, 'test/fixtures/small', path)
 const WITHOUT_THE_MODULE = {
   'nuxt.config.ts': small('nuxt.config.ts').replace('modules: [graphql],', ''),
   'server/api/hello.ts': `export default defineEventHandler(() => ({ hello: 'Hello, world!', ping: 'pong' }))`,
-  'app/app.vue': small('app/app.vue').replace(/(?<=<script setup lang="ts">)[^]*(?=<\/script>)/, `
+  'app/app.vue': small('app/app.vue').replace(/(?<=<script setup lang="ts">)[\s\S]*(?=<\/script>)/, `
     const { data, error, refresh } = await useAsyncData(() => $fetch('/api/hello'))
     const [pong, pingError] = [ref(), ref()]
     const mutate = () => $fetch('/api/hello', { method: 'POST' }).then(result => pong.value = result, error => pingError.value = error)

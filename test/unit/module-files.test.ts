@@ -54,6 +54,7 @@ describe('module folders', () => {
     [{ 'a.ts': index({ dependencies: ['b'] }), 'b.ts': index({ dependencies: ['a'] }) }, /in a circle: a → b → a.*`extend type`/],
     [{ 'shop.ts': index({}) }, 'Module "shop" has the name of a source'],
     [{ '../config.ts': 'export default { roles: { guest: { deny: ["Product.pice"] } } }' }, '`roles.guest.deny` has "Product.pice", which matches no field'],
+    [{ '../config.ts': 'import { make } from "./make"\nexport default make()', '../make.ts': 'export const make = () => ({ stitch: { elsewhere: {} } })' }, '`stitch.elsewhere` in the server config is not a source'],
     [{ '../config.ts': 'export default { stitch: { shpo: {} } }' }, '`stitch.shpo` in the server config is not a source'],
   ])('fail the build for %j', async (files, message) => {
     expect((await withShop(files)).problems).toEqual([expect.stringMatching(typeof message === 'string' ? new RegExp(RegExp.escape(message)) : message)])

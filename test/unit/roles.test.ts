@@ -89,7 +89,7 @@ describe.each([['a local source', false, []], ['a remote', true, []], ['a remote
   it('show each role its own introspection, SDL and suggestions', async () => {
     const { ask, send, url } = await setUp()
     const sorted = schema => printSchema(lexicographicSortSchema(schema))
-    for (const [role, shown, hidden] of [['admin', /Invoice/, /nothing/], [undefined, /nodes/, /price|Priced|Invoice|internal/i], ['partner', /price/, /nodes|Invoice|Subscription/]]) {
+    for (const [role, shown, hidden] of [['admin', /Invoice/, /nothing/], [undefined, /nodes/, /price|Invoice|internal/i], ['partner', /price/, /nodes|Invoice|Subscription/]]) {
       const sdl = sorted(buildClientSchema((await ask(getIntrospectionQuery(), {}, as(role))).body.data))
       expect(sorted(buildSchema((await send(`${url}/schema`, { headers: as(role) })).text))).toBe(sdl)
       expect([shown.test(sdl), hidden.test(sdl)]).toEqual([true, false])

@@ -59,7 +59,7 @@ describe('a remote source', () => {
     const shop = await serveRemote(schema)
     const result = await compile({}, remote(shop.url, { headers: { 'x-key': 'hunter2' } }))
     expect(shop.requests.map(({ headers }) => headers['x-key'])).toEqual(['hunter2'])
-    expect(saved(result)).toMatch(/old: Int @deprecated[^]*input F @oneOf|input F @oneOf[^]*old: Int @deprecated/)
+    expect(saved(result)).toMatch(/old: Int @deprecated[\s\S]*input F @oneOf|input F @oneOf[\s\S]*old: Int @deprecated/)
     expect(JSON.stringify(result.files)).not.toMatch(/hunter2|127\.0\.0\.1/)
   })
 

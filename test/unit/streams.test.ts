@@ -1,4 +1,5 @@
 import { get } from 'node:http'
+import { GraphQLError } from 'graphql'
 import { createClient } from 'graphql-sse'
 import { useServer } from 'graphql-ws/use/ws'
 import { createSchema } from 'graphql-yoga'
@@ -164,7 +165,8 @@ describe.each([['SSE', false, []], ['graphql-ws', true, []], ['SSE and the stitc
     const source = makeSource()
     const remote = await serveRemote(source.schema, { maskedErrors: false })
     const sockets = new WebSocketServer({ server: remote.server })
-    useServer({ schema: source.schema, context: ({ extra, connectionParams }) => ({ user: extra.request.headers['x-key'] === connectionParams.headers['x-key'] && connectionParams['x-key'] }) }, sockets)
+    const onSubscribe = () => source.state.refusal && [new GraphQLError(source.state.refusal)]
+    useServer({ schema: source.schema, onSubscribe, context: ({ extra, connectionParams }) => ({ user: extra.request.headers['x-key'] === connectionParams.headers['x-key'] && connectionParams['x-key'] }) }, sockets)
     const cut = () => [sockets.clients.forEach(socket => socket.terminate()), remote.server.closeAllConnections()]
     onTestFinished(cut)
     const middleware = { onRequest: ({ fetchOptions }) => void (fetchOptions.headers['x-key'] += ' and hook') }
@@ -199,9 +201,10 @@ describe.each([['SSE', false, []], ['graphql-ws', true, []], ['SSE and the stitc
     takeLogs()
   })
 
-  it.skipIf(isWS)('passes on the remote\'s refusal', async () => {
+  it('passes on the remote\'s refusal', async () => {
     const gateway = await setUp()
     gateway.remote.intercept = (_, response) => sendJSON(response, 401, { errors: [{ message: 'Who?' }] })
+    gateway.state.refusal = 'Who?'
     expect((await (await subscribeTo(gateway, 'Room', { id: 7 })).next()).errors[0].message).toBe('Who?')
   })
 })

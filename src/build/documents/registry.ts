@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { ExecutableDefinitionNode, FragmentDefinitionNode, GraphQLSchema, OperationDefinitionNode } from 'graphql'
 import { print, visit } from 'graphql'
-import { selectedTypes } from '../../runtime/server/plans/selected-types'
+import { selectedTypes } from '../../runtime/server/core/selected-types'
 import type { OperationType } from '../../runtime/shared/wire'
 import { collectDefinitions } from './definitions'
 import type { DocumentFile } from './scan'

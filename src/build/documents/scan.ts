@@ -19,7 +19,7 @@ export interface DocumentFile {
   imported: boolean
 }
 
-const IMPORT_LINE = /^[ \t]*#[ \t]*import[ \t](?:[^\n"']*)["']([^\n"']+)["']/gm
+const IMPORT_LINE = /^[ \t]*#[ \t]*import[ \t][^\n"']*["']([^\n"']+)["']/gm
 
 export async function scanDocuments(project: Project): Promise<{ files: DocumentFile[], problems: string[] }> {
   const queue = new Map<string, Pick<DocumentFile, 'layer' | 'imported'>>()
@@ -60,7 +60,7 @@ export async function scanDocuments(project: Project): Promise<{ files: Document
 /** The `documents` patterns, relative to a layer's root. */
 export function documentPatterns(root: string, project: Project): string[] {
   return project.options.codegen.documents.map((pattern) => {
-    const [, negation, alias, rest] = /^(!?)([^/]*)(.*)$/.exec(pattern)!
+    const [, negation, alias, rest] = /^(!?)([^/]*)((?:\/.*)?)$/s.exec(pattern)!
     const directory = project.alias[alias!]
     return directory ? `${negation}${convertPathToPattern(relative(root, directory) || '.')}${rest}` : pattern
   })

@@ -24,8 +24,10 @@ export const NOT_COMPOSED: Composed = { modules: [], selected: [], hasStartup: f
 /** Whether anything but the sources can shape the schema. */
 export async function mayCompose({ sources, configFile }: Project, found: FoundModule[]): Promise<boolean> {
   if (found.length || sources.some(source => source.type === 'remote' && !source.mount)) return true
-  // A config may need secrets to load, so the build imports it only if it can hold one of these keys.
-  return !!configFile && /\b(?:roles|stitch)\b|\.\.\.|export\s*\{/.test((await readText(configFile)).replaceAll('nuxt-graphql-stitch', ''))
+  if (!configFile) return false
+  // A config may need secrets to load, so the build leaves alone one that plainly has neither of these keys.
+  const text = (await readText(configFile)).replaceAll('nuxt-graphql-stitch', '')
+  return /\b(?:roles|stitch)\b|\.\.\./.test(text) || !/export\s+default\s+(?:defineGraphQLServer\(\s*)?\{/.test(text)
 }
 
 /** Composes the app in isolation, with the code that the server will use. */

@@ -4,7 +4,7 @@ import { globSync } from 'tinyglobby'
 import { decodeText } from '../files'
 import { SetupError } from '../problems'
 import type { Project } from '../project'
-import { isFile } from '../project'
+import { isFile, moduleFolders } from '../project'
 
 export interface FoundModule {
   name: string
@@ -16,10 +16,6 @@ export interface FoundModule {
 }
 
 const SCRIPT = /(?<!\.(?:d|test|spec))\.m?[jt]s$/
-
-export function moduleFolders({ layers }: Project): string[] {
-  return layers.map(layer => join(layer.server, 'graphql/modules'))
-}
 
 /** The modules of the app, its layers and other Nuxt modules. Of two with one name, the one from the earlier place wins. */
 export function discoverModules(project: Project): FoundModule[] {

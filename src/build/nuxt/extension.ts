@@ -17,7 +17,7 @@ export interface ModuleHooks {
 }
 
 declare module '@nuxt/schema' {
-  interface NuxtHooks extends ModuleHooks {}
+  interface NuxtHooks extends ModuleHooks {} // eslint-disable-line @typescript-eslint/no-empty-object-type
 }
 
 export async function collectExtension(nuxt: Nuxt): Promise<GraphQLExtension> {

@@ -1,5 +1,5 @@
 import { join } from 'pathe'
-import type { OperationTable, ServerOptions } from '../../runtime/server/engine/definition'
+import type { OperationTable, ServerOptions } from '../../runtime/server/core/definition'
 import type { Registry } from '../documents/registry'
 import { isInstalled } from '../packages'
 import type { Project, Source } from '../project'
@@ -30,7 +30,7 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
     'schema.d.ts': lines(`export const schema: ReturnType<typeof import(${runtime('engine/gateway')}).gatewaySchema>`),
 
     'options.js': lines(`export default ${literal({ ...serverOptions(project), hasStartup: app.hasStartup })}`),
-    'options.d.ts': lines(`declare const options: import(${runtime('engine/definition')}).ServerOptions`, 'export default options'),
+    'options.d.ts': lines(`declare const options: import(${runtime('core/definition')}).ServerOptions`, 'export default options'),
 
     // Apart from the rest, so that a task can publish without loading any schema.
     'pubsub.js': lines(
@@ -71,7 +71,7 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
         : `  operations: JSON.parse(${literal(JSON.stringify(operationTable(registry)))}),`,
       '})',
     ),
-    'server.d.ts': lines(`export default function definition(): import(${runtime('engine/definition')}).Definition`),
+    'server.d.ts': lines(`export default function definition(): import(${runtime('core/definition')}).Definition`),
   }
 }
 

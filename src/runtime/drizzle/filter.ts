@@ -51,7 +51,7 @@ function refuseEmpty({ mode, entity }: Place): void {
 
 function entriesOf(place: Place, filter: unknown, mayBeEmpty = false): [string, unknown][] {
   const entries = isRecord(filter) ? Object.entries(filter) : [['a filter', filter] as [string, unknown]]
-  const missing = entries.find(([, value]) => value == null || (Array.isArray(value) && value.some(item => item === undefined)))
+  const missing = entries.find(([, value]) => value == null || (Array.isArray(value) && value.includes(undefined)))
   if (missing) throw place.mode === 'rule' ? new MissingValue() : badInput(`In a filter, \`${missing[0]}\` cannot be null. Leave it out, or use \`isNull\`.`)
   if (!entries.length && !mayBeEmpty) refuseEmpty(place)
   return entries

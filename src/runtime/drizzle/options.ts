@@ -23,7 +23,7 @@ export type Where<Tables, Name>
     & { [Key in keyof RelationsOf<Tables, Name>]?: RelationsOf<Tables, Name>[Key] extends Many<string>
       ? { [Quantifier in 'some' | 'every' | 'none']?: Where<Tables, NameOf<Tables, RelationsOf<Tables, Name>[Key]>> }
       : Where<Tables, NameOf<Tables, RelationsOf<Tables, Name>[Key]>> }
-    & { AND?: readonly Where<Tables, Name>[], OR?: readonly Where<Tables, Name>[] }
+      & { AND?: readonly Where<Tables, Name>[], OR?: readonly Where<Tables, Name>[] }
 
 type OfContext<Value> = Value | ((context: GraphQLContext) => Value | undefined | Promise<Value | undefined>)
 type Rule<Tables, Name> = OfContext<Where<Tables, Name> | boolean>

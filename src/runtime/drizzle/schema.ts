@@ -1,6 +1,6 @@
 import type { GraphQLFieldConfig, GraphQLFieldConfigMap, GraphQLResolveInfo } from 'graphql'
 import { GraphQLInt, GraphQLNonNull, GraphQLObjectType, GraphQLSchema } from 'graphql'
-import { roleOf } from '../server/engine/steps'
+import { roleOf } from '../server/core/steps'
 import type { SchemaRoles } from '../server/roles/rules'
 import type { Database } from './database'
 import { explainFailure } from './errors'

@@ -2,7 +2,7 @@ import type { SQL } from 'drizzle-orm'
 import { sql } from 'drizzle-orm'
 import type { FieldNode, GraphQLObjectType, GraphQLResolveInfo } from 'graphql'
 import { getArgumentValues } from 'graphql'
-import { collectFields, subselections } from '../server/plans/selection'
+import { collectFields, subselections } from '../server/core/selection'
 import { badInput } from './errors'
 import { whereSQL } from './filter'
 import type { Entity, Relation } from './model'
@@ -77,7 +77,7 @@ export async function project(scope: Scope, entity: Entity, level: number, nodes
   }
 }
 
-export async function projectRelation(scope: Scope, { target, isList }: Relation, level: number, join: SQL, args: Args, row: Projection): Promise<Projection<unknown>> {
+async function projectRelation(scope: Scope, { target, isList }: Relation, level: number, join: SQL, args: Args, row: Projection): Promise<Projection<unknown>> {
   const rows = sql`select ${row.sql} as ${sql.identifier('row')} from ${await rowsSQL(scope, target, level, isList ? args : { limit: 1 }, scope.relationLimit, [join])}`
   if (!isList) return { sql: scope.isPostgres ? sql`(${rows})` : sql`json((${rows}))`, decode: json => json && row.decode(json) }
   return {

@@ -1,5 +1,5 @@
 import { boundedMemory } from './cache/store'
-import type { RemoteAddress } from './engine/definition'
+import type { RemoteAddress } from './core/definition'
 import type { Engine, Host } from './engine/engine'
 import { createEngine } from './engine/engine'
 import { onClose, useRuntimeConfig, useStorage } from '#graphql-stitch/platform'

@@ -33,7 +33,7 @@ export function useQuery(name: string, variables: unknown, options: AnyOptions =
 
   // Such a value may be slow or random to make, so hydration takes it from the payload.
   const viewKey = instance && (options.transform || options.middleware || options.getCachedData) && `graphql-view:${useId()}`
-  let first: Promise<void> | void = undefined // eslint-disable-line @typescript-eslint/no-invalid-void-type
+  let first: Promise<void> | void = undefined
 
   if (import.meta.server) {
     const serialize = (): void => {

@@ -2,13 +2,13 @@
 import { readFileSync, statSync } from 'node:fs'
 import { redact } from '../../shared/redact'
 import type { OperationType } from '../../shared/wire'
-import type { Context } from '../engine/caller'
-import type { Instrument, RemoteAddress, SourceDefinition } from '../engine/definition'
+import type { Context } from '../core/caller'
+import type { Instrument, RemoteAddress, SourceDefinition } from '../core/definition'
+import type { OwnOperations } from '../core/operations'
+import { createOwnOperations } from '../core/operations'
+import type { Result } from '../core/result'
+import type { Step } from '../core/steps'
 import type { Engine } from '../engine/engine'
-import type { OwnOperations } from '../engine/operations'
-import { createOwnOperations } from '../engine/operations'
-import type { Result } from '../engine/result'
-import type { Step } from '../engine/steps'
 
 export interface Trace {
   time: number

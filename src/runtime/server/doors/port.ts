@@ -1,10 +1,10 @@
 import type { ServerResponse } from 'node:http'
 import type { FetchInit, HeaderMap } from '../../shared/wire'
-import type { Caller, Context } from '../engine/caller'
-import { CALLER } from '../engine/caller'
-import type { Limits } from '../engine/definition'
+import type { Caller, Context } from '../core/caller'
+import { CALLER } from '../core/caller'
+import type { Limits } from '../core/definition'
+import { isPromise } from '../core/result'
 import type { Engine } from '../engine/engine'
-import { isPromise } from '../engine/result'
 import { bodyLimitFor } from './body-limit'
 
 /** A request and its response, as the doors need them. Each server framework has a subclass under `routes`. */

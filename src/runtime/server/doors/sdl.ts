@@ -1,5 +1,5 @@
 import { buildClientSchema, getIntrospectionQuery, parse, printSchema } from 'graphql'
-import { refusal } from '../engine/errors'
+import { refusal } from '../core/errors'
 import { respond } from '../engine/pipeline'
 import { defineDoor } from './door'
 

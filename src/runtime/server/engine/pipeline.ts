@@ -1,15 +1,12 @@
-import type { GraphQLError } from 'graphql'
 import type { Variables } from '../../shared/wire'
-import { planOperation } from '../plans/plan'
-import type { Caller, Context } from './caller'
+import type { Caller } from '../core/caller'
+import { maskError } from '../core/errors'
+import type { Operation } from '../core/operations'
+import { toReply } from '../core/reply'
+import type { Reply } from '../core/result'
+import { isStream } from '../core/result'
+import { execute } from '../plans/execute'
 import type { Engine } from './engine'
-import { logError, maskError } from './errors'
-import type { Operation } from './operations'
-import { toReply } from './reply'
-import type { Reply, Result, ResultStream, Runner } from './result'
-import { isPromise, isStream, mapStream } from './result'
-import type { Run } from './steps'
-import { perform } from './steps'
 
 /** The named routes, SSR and the server utils all come through here. `withTypes` adds `extensions.types`. */
 export async function respond(engine: Engine, operation: Operation, variables: Variables, caller: Caller, withTypes = false): Promise<Reply> {
@@ -26,50 +23,4 @@ export async function respond(engine: Engine, operation: Operation, variables: V
 
 export function failureReply({ options }: Pick<Engine, 'options'>, error: unknown): Reply {
   return toReply({ errors: [maskError(error, options)] })
-}
-
-/** Runs a valid operation by its plan. Never rejects, and its errors are masked. */
-export async function execute(engine: Engine, operation: Operation, variables: Variables, caller: Caller): Promise<Result | ResultStream> {
-  const started = engine.config.onOperation ? performance.now() : 0
-  const fail = (error: unknown): Result => ({ errors: [maskError(error, engine.options)] })
-  let context: Context | undefined
-  let output: Result | ResultStream
-  try {
-    // An `await` costs more than a small compiled query does.
-    const made = caller.context()
-    context = isPromise(made) ? await made : made
-    const running = engine.steps.length || operation.type === 'subscription'
-      // Loaders belong to one operation, and so need a context of its own.
-      ? perform(engine.steps, { operation, variables, caller, context: context = engine.composition ? { ...context } : context }, run => runPlan(engine, run))
-      : (operation.plan ??= planOperation(operation, engine))(variables, context)
-    output = isPromise(running) ? await running : running
-    output = isStream(output) ? mapStream(output, result => maskResult(engine, result), fail) : maskResult(engine, output)
-  }
-  catch (error) {
-    output = fail(error)
-  }
-  if (context && started) report(engine, caller, { operation, variables, context, started, errors: (output as Result).errors })
-  return output
-}
-
-function runPlan(engine: Engine, { operation, variables, context, schema }: Run): ReturnType<Runner> {
-  return (schema ? planOperation(operation, engine, schema) : operation.plan ??= planOperation(operation, engine))(variables, context)
-}
-
-function maskResult({ options }: Engine, result: Result): Result {
-  return result.errors?.length ? { data: result.data, errors: result.errors.map(error => maskError(error, options)) } : result
-}
-
-interface Finished extends Pick<Run, 'operation' | 'variables' | 'context'> {
-  started: number
-  errors?: readonly GraphQLError[]
-}
-
-export function report({ config }: Engine, caller: Caller, { operation: { name, type }, variables, context, started, errors = [] }: Finished): void {
-  const duration = performance.now() - started
-  // A turn later, when the reply is already text, so that not even a change to `errors` can reach it.
-  const later = new Promise(resolve => setTimeout(resolve))
-  caller.waitUntil(later
-    .then(() => config.onOperation!({ name, type, variables, context: context as never, duration, errors }))
-    .catch(error => logError('`onOperation` failed:', error)))
 }

@@ -1,8 +1,8 @@
 import type { DocumentNode, FieldNode, SelectionNode, SelectionSetNode, Token } from 'graphql'
 import { GraphQLError, Kind, parse, TokenKind } from 'graphql'
-import type { Limits } from '../engine/definition'
-import { amend, INVALID_REQUEST, pastLimit } from '../engine/errors'
-import { collectFields, fragmentsOf, subselections } from '../plans/selection'
+import type { Limits } from '../core/definition'
+import { amend, INVALID_REQUEST, pastLimit } from '../core/errors'
+import { collectFields, fragmentsOf, subselections } from '../core/selection'
 
 // Room for the introspection query of any tool, however low the limits are set.
 const INTROSPECTION = { tokens: 2000, depth: 30 }

@@ -1,6 +1,6 @@
 import { isRecord } from '../../shared/records'
-import type { Limits } from '../engine/definition'
-import { badRequest, pastLimit } from '../engine/errors'
+import type { Limits } from '../core/definition'
+import { badRequest, pastLimit } from '../core/errors'
 import { parseJSON } from './variables'
 
 // Each part costs far more memory than its bytes.

@@ -1,5 +1,5 @@
 import type { HeaderMap } from '../../shared/wire'
-import type { ServerOptions } from '../engine/definition'
+import type { ServerOptions } from '../core/definition'
 
 type Cors = ServerOptions['cors']
 type Header = (name: string) => string | undefined

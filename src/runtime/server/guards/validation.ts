@@ -1,8 +1,8 @@
 import type { GraphQLError, GraphQLSchema } from 'graphql'
 import { FieldsOnCorrectTypeRule, getOperationAST, KnownArgumentNamesRule, KnownTypeNamesRule, OverlappingFieldsCanBeMergedRule, specifiedRules, validate, ValuesOfCorrectTypeRule } from 'graphql'
-import type { ServerOptions } from '../engine/definition'
-import { amend, INVALID_REQUEST, maskError, refusal } from '../engine/errors'
-import type { Operation } from '../engine/operations'
+import type { ServerOptions } from '../core/definition'
+import { amend, INVALID_REQUEST, maskError, refusal } from '../core/errors'
+import type { Operation } from '../core/operations'
 
 // The costly rule runs only on a document that is otherwise valid.
 const FOR_STRANGERS = [specifiedRules.filter(rule => rule !== OverlappingFieldsCanBeMergedRule), [OverlappingFieldsCanBeMergedRule]]

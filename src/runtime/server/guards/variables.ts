@@ -1,7 +1,7 @@
 import { isRecord } from '../../shared/records'
 import type { Variables } from '../../shared/wire'
-import type { Limits } from '../engine/definition'
-import { badRequest, pastLimit } from '../engine/errors'
+import type { Limits } from '../core/definition'
+import { badRequest, pastLimit } from '../core/errors'
 
 export function parseJSON(text: string, what: string): unknown {
   try {

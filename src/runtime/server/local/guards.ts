@@ -2,7 +2,7 @@
 // where that is cheap, and elsewhere make it fail in a way that has the query run again by graphql-js.
 import type { GraphQLFieldResolver, GraphQLSchema, GraphQLTypeResolver } from 'graphql'
 import { defaultFieldResolver, defaultTypeResolver, getArgumentValues, getNullableType, isListType, isSpecifiedScalarType, Kind, locatedError } from 'graphql'
-import { isPromise } from '../engine/result'
+import { isPromise } from '../core/result'
 import type { Field, Survey } from './survey'
 
 export const ESCAPE = Symbol('escape')

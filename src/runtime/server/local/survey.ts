@@ -1,7 +1,7 @@
 import type { FieldNode, GraphQLAbstractType, GraphQLField, GraphQLObjectType, GraphQLOutputType, GraphQLScalarType, GraphQLSchema, SelectionSetNode } from 'graphql'
 import { getNamedType, isAbstractType, isNonNullType, isObjectType, isScalarType, isSpecifiedScalarType } from 'graphql'
-import type { Fragments } from '../plans/selection'
-import { collectFields, subselections } from '../plans/selection'
+import type { Fragments } from '../core/selection'
+import { collectFields, subselections } from '../core/selection'
 
 export type Field = GraphQLField<unknown, unknown>
 

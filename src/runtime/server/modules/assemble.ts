@@ -4,11 +4,13 @@ import { makeExecutableSchema } from '@graphql-tools/schema'
 import { getRootTypes } from '@graphql-tools/utils'
 import type { DefinitionNode, DocumentNode, GraphQLNamedType, GraphQLSchema } from 'graphql'
 import { isAbstractType, isInterfaceType, isIntrospectionType, isObjectType, isSpecifiedDirective, isSpecifiedScalarType, isTypeDefinitionNode, Kind, parse, printType, visit } from 'graphql'
-import { stitch } from '../engine/stitch'
+import { ROOT_NAMES } from '../core/definition'
+import { typeNameOf } from '../core/selection'
+import { stitch } from '../plans/stitch'
 import type { Module } from './load'
 import { applyMiddleware, applyTransforms, resolverMap } from './wiring'
 
-export const ROOTS = ['Query', 'Mutation', 'Subscription']
+export const ROOTS = Object.values(ROOT_NAMES)
 
 export interface Ingredients {
   /** Reached by delegation. */
@@ -40,16 +42,12 @@ export function joinSDL(modules: Module[], exists: (type: string) => boolean, un
     if (!type || isSpecifiedScalarType(type)) return
     defined.add(name)
     // A field that leads back to a root would mount the source after all.
-    definitions.push(...visit(parse(printType(type), { noLocation: true }), { FieldDefinition: field => ROOTS.includes(namedType(field.type)) ? null : undefined }).definitions)
+    definitions.push(...visit(parse(printType(type), { noLocation: true }), { FieldDefinition: field => ROOTS.includes(typeNameOf(field.type)) ? null : undefined }).definitions)
     if (isInterfaceType(type)) for (const object of lender!.getPossibleTypes(type)) borrow(object.name)
   }
   // The list grows while it is read.
   for (const node of unmounted.length ? definitions : []) visit(node, { NamedType: ({ name }) => borrow(name.value), ObjectTypeExtension: ({ name }) => borrow(name.value) })
   return { kind: Kind.DOCUMENT, definitions }
-}
-
-function namedType(type: import('graphql').TypeNode): string {
-  return type.kind === Kind.NAMED_TYPE ? type.name.value : namedType(type.type)
 }
 
 export function assembleStandalone(module: Module): GraphQLSchema {

@@ -1,8 +1,8 @@
 import DataLoader from 'dataloader'
-import type { Context } from '../engine/caller'
-import { logError } from '../engine/errors'
-import { isStream, once, wrapStream } from '../engine/result'
-import type { Step } from '../engine/steps'
+import type { Context } from '../core/caller'
+import { logError } from '../core/errors'
+import { isStream, once, wrapStream } from '../core/result'
+import type { Step } from '../core/steps'
 import type { Module } from './load'
 
 export interface Lifecycle {

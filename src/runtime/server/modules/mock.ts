@@ -1,6 +1,6 @@
 import { addMocksToSchema } from '@graphql-tools/mock'
 import { buildSchema, isScalarType, isSpecifiedScalarType } from 'graphql'
-import type { LocalDefinition } from '../engine/definition'
+import type { LocalDefinition } from '../core/definition'
 import { createQueue } from '../streams/queue'
 import type { ModuleFiles } from './load'
 import { loadModule } from './load'

@@ -1,7 +1,7 @@
 import type { GraphQLFieldResolver, GraphQLObjectType, GraphQLSchema } from 'graphql'
 import { defaultFieldResolver, isAbstractType, isEnumType, isIntrospectionType, isObjectType, isScalarType } from 'graphql'
 import { isRecord } from '../../shared/records'
-import { coordinatesOf, matcher } from '../roles/rules'
+import { coordinatesOf, fieldAliases, matcher } from '../roles/rules'
 import type { FieldCall, FieldMiddleware } from './define'
 import type { Module, ResolverEntry } from './load'
 
@@ -57,11 +57,6 @@ export function applyMiddleware(schema: GraphQLSchema, modules: Module[]): void 
       if (chain.length) field[key] = around(field[key] ?? defaultFieldResolver, chain)
     }
   }
-}
-
-/** The coordinates under which a rule can name a field of an object type. */
-export function fieldAliases(type: GraphQLObjectType, field: string): string[] {
-  return [type, ...type.getInterfaces().filter(parent => parent.getFields()[field])].map(({ name }) => `${name}.${field}`)
 }
 
 function around(resolve: Resolver, chain: FieldMiddleware[]): Resolver {

@@ -1,10 +1,10 @@
 import type { DocumentNode, GraphQLSchema, OperationTypeNode } from 'graphql'
 import { BREAK, Kind, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
-import { ROOT_NAMES } from '../engine/definition'
+import { ROOT_NAMES } from '../core/definition'
+import type { Operation } from '../core/operations'
+import type { Runner } from '../core/result'
+import { collectFields, fragmentsOf, isolate, operationOf } from '../core/selection'
 import type { Engine } from '../engine/engine'
-import type { Operation } from '../engine/operations'
-import type { Runner } from '../engine/result'
-import { collectFields, fragmentsOf, isolate, operationOf } from './selection'
 import type { Part, Source } from './source'
 import { prepareSplit } from './split'
 import { prepareStitched } from './stitched'
@@ -74,7 +74,10 @@ function fits(document: DocumentNode, { schema: getSchema, answers }: Source): b
   const schema = getSchema()
   const typeInfo = new TypeInfo(schema)
   let known = true
-  const expect = (found: unknown): unknown => (known = !!found) ? undefined : BREAK
+  const expect = (found: unknown): unknown => {
+    known = !!found
+    return known ? undefined : BREAK
+  }
   visit(document, visitWithTypeInfo(typeInfo, {
     Field({ name: { value: name } }) {
       const field = typeInfo.getFieldDef()

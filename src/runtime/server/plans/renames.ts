@@ -1,11 +1,11 @@
 import type { DocumentNode, GraphQLSchema, SelectionSetNode } from 'graphql'
 import { TypeInfo, visit, visitWithTypeInfo } from 'graphql'
 import { isRecord } from '../../shared/records'
-import type { Renames } from '../engine/definition'
-import type { Runner } from '../engine/result'
-import { mapOutput } from '../engine/result'
-import type { Fragments } from './selection'
-import { collectFields, fragmentsOf, operationOf, subselections } from './selection'
+import type { Renames } from '../core/definition'
+import type { Runner } from '../core/result'
+import { mapOutput } from '../core/result'
+import type { Fragments } from '../core/selection'
+import { collectFields, fragmentsOf, operationOf, subselections } from '../core/selection'
 
 /** Where a result holds `__typename`: a response key with no shape below it. */
 type Shape = [key: string, below?: Shape][]

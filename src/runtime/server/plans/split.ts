@@ -1,10 +1,10 @@
-import type { FieldNode, GraphQLError, TypeNode } from 'graphql'
+import type { FieldNode, GraphQLError } from 'graphql'
 import { isNonNullType, Kind } from 'graphql'
 import type { Variables } from '../../shared/wire'
-import type { Result, Runner } from '../engine/result'
-import { byConditions, collectFields, fragmentsOf, isolate, operationOf } from './selection'
+import type { Result, Runner } from '../core/result'
+import { byConditions, collectFields, fragmentsOf, isolate, operationOf, typeNameOf } from '../core/selection'
+import { coerceVariables } from '../core/variables'
 import type { Part, Source } from './source'
-import { coerceVariables } from './variables'
 
 /** Root fields that one source answers in one go. */
 interface Step {
@@ -22,7 +22,7 @@ export function prepareSplit({ document, budget }: Part, owners: Map<string, Sou
   const sources = [...new Set(owners.values())]
   const inputs = (operation.variableDefinitions ?? []).map(definition => ({
     definitions: [definition],
-    schema: (sources.find(source => source.inputs().getType(nameOf(definition.type))) ?? sources[0]!).inputs(),
+    schema: (sources.find(source => source.inputs().getType(typeNameOf(definition.type))) ?? sources[0]!).inputs(),
   }))
 
   let variants = 0
@@ -79,8 +79,4 @@ export function prepareSplit({ document, budget }: Part, owners: Map<string, Sou
     }
     return errors.length ? { data, errors } : { data }
   }
-}
-
-function nameOf(type: TypeNode): string {
-  return type.kind === Kind.NAMED_TYPE ? type.name.value : nameOf(type.type)
 }

@@ -1,10 +1,10 @@
 import type { ASTNode, DocumentNode, GraphQLSchema } from 'graphql'
 import { execute, getOperationAST, GraphQLError, Kind, locatedError, parse, subscribe, visit } from 'graphql'
 import type { Variables } from '../../shared/wire'
-import type { Context } from '../engine/caller'
-import type { Result, ResultStream, Runner } from '../engine/result'
-import { mapOutput } from '../engine/result'
-import { conditionsOf, fragmentsOf, isolate, operationOf, specialize } from './selection'
+import type { Context } from '../core/caller'
+import type { Result, ResultStream, Runner } from '../core/result'
+import { mapOutput } from '../core/result'
+import { conditionsOf, fragmentsOf, isolate, operationOf, specialize } from '../core/selection'
 
 /** The key of a list in an operation's context: the errors of sources that belong to no field. */
 export const STRAY_ERRORS = Symbol('stray errors')

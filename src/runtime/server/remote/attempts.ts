@@ -1,4 +1,4 @@
-import type { RemoteDefinition } from '../engine/definition'
+import type { RemoteDefinition } from '../core/definition'
 import type { Breaker } from './breaker'
 import type { Incoming, Outgoing, Task, Transport } from './exchange'
 import { Failure, toFailure } from './failure'

@@ -40,7 +40,7 @@ export async function fromResponse(response: Response, maxBytes = Infinity): Pro
   return { status: response.status, headers: headersOf(response), text: text + decoder.decode() }
 }
 
-export function headersOf({ headers }: Response): Incoming['headers'] {
+function headersOf({ headers }: Response): Incoming['headers'] {
   return { ...Object.fromEntries(headers), 'set-cookie': headers.has('set-cookie') ? headers.getSetCookie() : undefined }
 }
 

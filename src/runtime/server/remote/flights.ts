@@ -1,4 +1,4 @@
-import type { Caller } from '../engine/caller'
+import type { Caller } from '../core/caller'
 import type { Incoming, Task } from './exchange'
 import { Failure } from './failure'
 

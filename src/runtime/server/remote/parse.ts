@@ -1,7 +1,7 @@
 import type { GraphQLFormattedError } from 'graphql'
 import { isRecord } from '../../shared/records'
-import { RemoteError } from '../engine/errors'
-import type { Result } from '../engine/result'
+import { RemoteError } from '../core/errors'
+import type { Result } from '../core/result'
 import type { Incoming } from './exchange'
 import { Failure } from './failure'
 

@@ -1,11 +1,11 @@
 import type { DocumentNode, GraphQLSchema } from 'graphql'
 import { isNonNullType, locatedError } from 'graphql'
 import type { Variables } from '../../shared/wire'
-import { RemoteError } from '../engine/errors'
-import type { Result, Runner } from '../engine/result'
-import { isStream, mapOutput, streamOf } from '../engine/result'
-import { collectFields, fragmentsOf, operationOf } from '../plans/selection'
-import { coerceVariables } from '../plans/variables'
+import { RemoteError } from '../core/errors'
+import type { Result, Runner } from '../core/result'
+import { isStream, mapOutput, streamOf } from '../core/result'
+import { collectFields, fragmentsOf, operationOf } from '../core/selection'
+import { coerceVariables } from '../core/variables'
 import type { RemoteClient } from './client'
 
 interface Sent {

@@ -1,6 +1,7 @@
 import { MapperKind, mapSchema, pruneSchema } from '@graphql-tools/utils'
 import type { GraphQLAbstractType, GraphQLField, GraphQLInterfaceType, GraphQLObjectType, GraphQLType, GraphQLTypeResolver } from 'graphql'
 import { defaultTypeResolver, getNamedType, GraphQLBoolean, GraphQLError, GraphQLSchema, isAbstractType, isInputObjectType, isInterfaceType, isIntrospectionType, isObjectType, isRequiredArgument, isRequiredInputField, isUnionType } from 'graphql'
+import { fieldAliases } from './rules'
 
 export interface Visibility {
   /** Absent where everything is allowed. */
@@ -24,7 +25,7 @@ function findHidden(schema: GraphQLSchema, { allows, denies }: Visibility): Set<
 
   function isFieldHidden(type: Composite, field: GraphQLField<unknown, unknown>): boolean {
     // A rule for an interface holds for its implementations, and an interface shows only what all of them show.
-    const above = [type, ...type.getInterfaces().filter(parent => parent.getFields()[field.name])].map(({ name }) => `${name}.${field.name}`)
+    const above = fieldAliases(type, field.name)
     const below = isInterfaceType(type) ? schema.getPossibleTypes(type).filter(object => !isGone(object)).map(({ name }) => `${name}.${field.name}`) : []
     for (const { name, type: input } of field.args) {
       if (isGone(input) || above.some(at => denies(`${at}(${name}:)`)) || below.some(at => hidden.has(`${at}(${name}:)`))) hidden.add(`${above[0]}(${name}:)`)

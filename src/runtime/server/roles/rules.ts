@@ -1,4 +1,4 @@
-import type { GraphQLSchema } from 'graphql'
+import type { GraphQLInterfaceType, GraphQLObjectType, GraphQLSchema } from 'graphql'
 import { isInputObjectType, isInterfaceType, isIntrospectionType, isObjectType } from 'graphql'
 
 /** `true` sees everything. With `allow`, a role sees those fields alone. `deny` wins, and may also name arguments and input fields. */
@@ -16,6 +16,11 @@ export function matcher(patterns: string[]): (coordinate: string) => boolean {
   const sources = patterns.map(pattern => (pattern.includes('.') ? pattern : `${pattern}.*`).replace(/[^\w*]/g, '\\$&').replaceAll('*', '\\w*'))
   const expression = new RegExp(`^(?:${sources.join('|')})$`)
   return coordinate => expression.test(coordinate)
+}
+
+/** The coordinates under which a rule can name a field. */
+export function fieldAliases(type: GraphQLObjectType | GraphQLInterfaceType, field: string): string[] {
+  return [type, ...type.getInterfaces().filter(parent => parent.getFields()[field])].map(({ name }) => `${name}.${field}`)
 }
 
 export function coordinatesOf(schema: GraphQLSchema): { fields: string[], inputs: string[] } {

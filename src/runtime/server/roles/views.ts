@@ -1,13 +1,13 @@
 import type { GraphQLError, GraphQLSchema } from 'graphql'
 import { BREAK, getNamedType, getOperationAST, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
-import type { Context } from '../engine/caller'
+import type { Context } from '../core/caller'
+import { refusal } from '../core/errors'
+import type { Operation } from '../core/operations'
+import type { Step } from '../core/steps'
+import { roleOf } from '../core/steps'
+import { coerceVariables } from '../core/variables'
 import type { Engine } from '../engine/engine'
-import { refusal } from '../engine/errors'
-import type { Operation } from '../engine/operations'
-import type { Step } from '../engine/steps'
-import { roleOf } from '../engine/steps'
 import { validateAgainst } from '../guards/validation'
-import { coerceVariables } from '../plans/variables'
 import type { View } from './filter'
 import type { SchemaRoles } from './rules'
 import { checkRoles, matcher } from './rules'
@@ -59,7 +59,10 @@ export function createViews(engine: Engine, locals: GraphQLSchema[]): Views | un
     const typeInfo = new TypeInfo(schema)
     let needsView = false
     visit(operation.document, visitWithTypeInfo(typeInfo, {
-      Field: ({ name }) => (needsView = name.value === '__schema' || name.value === '__type' || narrowed.has(getNamedType(typeInfo.getType())?.name ?? '')) ? BREAK : undefined,
+      Field({ name }) {
+        needsView = name.value === '__schema' || name.value === '__type' || narrowed.has(getNamedType(typeInfo.getType())?.name ?? '')
+        return needsView ? BREAK : undefined
+      },
     }))
     return { errors, needsView }
   }

@@ -1,7 +1,7 @@
-import type { Limits } from '../engine/definition'
-import { logError, refusal } from '../engine/errors'
-import { serialize } from '../engine/reply'
-import type { Result, ResultStream } from '../engine/result'
+import type { Limits } from '../core/definition'
+import { logError, refusal } from '../core/errors'
+import { serialize } from '../core/reply'
+import type { Result, ResultStream } from '../core/result'
 import { tooSlow } from './queue'
 
 // Below the idle timeouts of common proxies.

@@ -1,5 +1,5 @@
-import { refusal } from '../engine/errors'
-import type { MaybePromise } from '../engine/result'
+import { refusal } from '../core/errors'
+import type { MaybePromise } from '../core/result'
 import type { Queue } from './queue'
 import { createQueue } from './queue'
 import { currentScope } from './scope'

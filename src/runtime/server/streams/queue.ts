@@ -1,5 +1,5 @@
 import type { GraphQLError } from 'graphql'
-import { refusal } from '../engine/errors'
+import { refusal } from '../core/errors'
 
 const MAX_BACKLOG = 10_000
 

@@ -1,6 +1,6 @@
 import { digest } from 'ohash/crypto'
-import type { Caller } from '../engine/caller'
-import { refusal } from '../engine/errors'
+import type { Caller } from '../core/caller'
+import { refusal } from '../core/errors'
 import type { Channel, Channels } from './channels'
 
 export const TOKEN_HEADER = 'x-graphql-event-stream-token'

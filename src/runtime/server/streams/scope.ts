@@ -1,6 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks'
-import type { MaybePromise, Result, ResultStream } from '../engine/result'
-import { isStream, wrapStream } from '../engine/result'
+import type { MaybePromise, Result, ResultStream } from '../core/result'
+import { isStream, wrapStream } from '../core/result'
 
 /** What one GraphQL subscription holds. */
 export interface Scope {

@@ -1,7 +1,7 @@
 import type { GraphQLParams } from 'graphql-yoga'
-import type { Caller } from '../engine/caller'
-import type { Operation } from '../engine/operations'
-import type { ResultStream } from '../engine/result'
+import type { Caller } from '../core/caller'
+import type { Operation } from '../core/operations'
+import type { ResultStream } from '../core/result'
 
 export const EXCHANGE = Symbol('exchange')
 

@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http'
 import type { H3Event } from 'h3'
 import { readRawBody } from 'h3'
+import type { Limits } from '../../core/definition'
 import { bodyLimitFor } from '../../doors/body-limit'
-import type { Limits } from '../../engine/definition'
 
 interface Recording {
   chunks: Buffer[]

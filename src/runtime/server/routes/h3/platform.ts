@@ -1,7 +1,7 @@
 // `#graphql-stitch/platform` on Nitro 2. It loads with the server, so it imports nothing of GraphQL.
 import type { H3Event } from 'h3'
 import { useNitroApp } from 'nitropack/runtime'
-import type { ServerOptions } from '../../engine/definition'
+import type { ServerOptions } from '../../core/definition'
 import { recordBody } from './body'
 
 export { defineEventHandler } from 'h3'

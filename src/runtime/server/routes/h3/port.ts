@@ -2,8 +2,8 @@ import type { ServerResponse } from 'node:http'
 import type { H3Event } from 'h3'
 import { appendResponseHeader, createEvent, getRequestHeaders, getRequestHost, getRequestProtocol } from 'h3'
 import type { HeaderMap } from '../../../shared/wire'
+import type { Limits } from '../../core/definition'
 import { Port, portFactory } from '../../doors/port'
-import type { Limits } from '../../engine/definition'
 import { readBody } from './body'
 
 /** h3 1, straight on Node's request and response. Web `Request` and `Response` objects would triple the cost of a call. */

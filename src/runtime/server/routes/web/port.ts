@@ -2,8 +2,8 @@ import type { ServerResponse } from 'node:http'
 import type { RequestEvent } from 'nuxt/server'
 import { serverFetch } from 'nuxt/server'
 import type { FetchInit, HeaderMap } from '../../../shared/wire'
+import type { Limits } from '../../core/definition'
 import { Port, portFactory } from '../../doors/port'
-import type { Limits } from '../../engine/definition'
 
 type ServerRequest = Request & { waitUntil?: (work: Promise<unknown>) => void, runtime?: { node?: { res?: ServerResponse } } }
 

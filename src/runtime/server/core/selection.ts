@@ -1,4 +1,4 @@
-import type { DirectiveNode, DocumentNode, FieldNode, FragmentDefinitionNode, GraphQLObjectType, GraphQLSchema, OperationDefinitionNode, SelectionNode, SelectionSetNode } from 'graphql'
+import type { DirectiveNode, DocumentNode, FieldNode, FragmentDefinitionNode, GraphQLObjectType, GraphQLSchema, OperationDefinitionNode, SelectionNode, SelectionSetNode, TypeNode } from 'graphql'
 import { isAbstractType, Kind, visit } from 'graphql'
 import type { Variables } from '../../shared/wire'
 
@@ -13,8 +13,12 @@ export function fragmentsOf(document: DocumentNode): Fragments {
   return new Map(document.definitions.filter(node => node.kind === Kind.FRAGMENT_DEFINITION).map(node => [node.name.value, node]))
 }
 
-export function responseKey(field: FieldNode): string {
+function responseKey(field: FieldNode): string {
   return (field.alias ?? field.name).value
+}
+
+export function typeNameOf(type: TypeNode): string {
+  return type.kind === Kind.NAMED_TYPE ? type.name.value : typeNameOf(type.type)
 }
 
 export function subselections(fields: readonly FieldNode[]): SelectionSetNode[] {

@@ -2,11 +2,11 @@ import type { GraphQLSchema } from 'graphql'
 import type { Storage } from 'unstorage'
 import type { OperationType } from '../../shared/wire'
 import type { GraphQLServerConfig } from '../config'
+import type { Engine } from '../engine/engine'
 import type { RemoteMiddleware } from '../middleware'
 import type { Composition } from '../modules/compose'
 import type { Source } from '../plans/source'
 import type { StreamTransport } from '../remote/stream'
-import type { Engine } from './engine'
 
 /** What the build hands to the server. */
 export interface Definition {
