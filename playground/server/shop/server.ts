@@ -11,7 +11,7 @@ const products = [
 export const SHOP_KEY = 'playground-key'
 
 async function start(): Promise<string> {
-  const typeDefs = String(await useStorage('assets:shop').getItem('shop.graphql'))
+  const typeDefs = Buffer.from((await useStorage('assets:shop').getItemRaw<Uint8Array>('shop.graphql'))!).toString()
   const yoga = createYoga({
     logging: false,
     schema: createSchema({
