@@ -29,7 +29,7 @@ describeWith('chromium')('the playground', () => {
     await text(page, '#partial').toBe('weather: The weather station is closed.')
 
     await page.click('#more')
-    await text(page, '#products').toMatch(/Moka pot.*4\.7 of 3.*Chopsticks/)
+    await text(page, '#products').toMatch(/Moka pot.*4\.7 \(3\).*Chopsticks/)
     await page.click('.tile')
     await text(page, '#chosen').toContain('Moka pot came from')
 

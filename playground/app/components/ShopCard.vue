@@ -22,7 +22,7 @@ const { pages, hasNextPage, fetchNextPage, pending, error } = await useGraphQLIn
 })
 
 const euros = (cents: number) => `€${(cents / 100).toFixed(2)}`
-const rating = (reviews: { stars: number }[]) => reviews.length ? `★ ${(reviews.reduce((sum, { stars }) => sum + stars, 0) / reviews.length).toFixed(1)} of ${reviews.length}` : 'no reviews'
+const rating = (reviews: { stars: number }[]) => reviews.length ? `★ ${(reviews.reduce((sum, { stars }) => sum + stars, 0) / reviews.length).toFixed(1)} (${reviews.length})` : 'no reviews'
 const chosen = ref('Products come from a second GraphQL server, and a local module adds their reviews. Choose one.')
 
 async function look(id: string) {
