@@ -3,7 +3,7 @@ import { JOIN, OPERATIONS } from './apps/feed.mjs'
 import { ask, judge, load, median } from './harness.mjs'
 
 // In seconds. On one core, V8 needs this long to finish optimizing under load.
-const [WARM_UP, ROUND, ROUNDS] = [10, 3, 3]
+const [WARM_UP, ROUND, ROUNDS] = [10, 2, 7]
 
 const VARIABLES = '%7B%22n%22%3A@@%7D'
 const named = (name, server = 'ours') => [server, { path: `/api/graphql/op/${name}?variables=${VARIABLES}` }]
@@ -61,16 +61,18 @@ export async function throughput(server, wanted) {
     }
     rows.push(...entries.map(({ contender, runs }) => {
       const [rate, p99, memory] = ['rate', 'p99', 'memory'].map(key => median(runs.map(run => run[key])))
-      return { workload, contender, 'req/s': Math.round(rate), 'p99 ms': Number(p99.toFixed(1)), 'RSS MB': Math.round(memory) }
+      return { workload, contender, 'req/s': Math.round(rate), 'p99 ms': Number(p99.toFixed(1)), 'RSS MB': Math.round(memory), runs }
     }))
   }
-  if (rows.length) console.table(rows)
+  if (rows.length) console.table(rows, ['workload', 'contender', 'req/s', 'p99 ms', 'RSS MB'])
 
   const find = (workload, contender) => rows.find(row => row.workload === workload && row.contender === contender)
+  // Round by round, since the speed of a shared machine drifts.
+  const ratio = (first, second) => median(first.runs.map(({ rate }, round) => rate / second.runs[round].rate))
   for (const [workload, ours, other, limit] of TARGETS) {
-    if (find(workload, ours)) judge(`${workload}: ${ours} / ${other}`, find(workload, ours)['req/s'] / find(workload, other)['req/s'], 'at least', limit)
+    if (find(workload, ours)) judge(`${workload}: ${ours} / ${other}`, ratio(find(workload, ours), find(workload, other)), 'at least', limit)
   }
-  if (find('Drizzle', 'ours')) judge('Drizzle: our time / by hand', find('Drizzle', 'by hand')['req/s'] / find('Drizzle', 'ours')['req/s'], 'at most', 1.3)
+  if (find('Drizzle', 'ours')) judge('Drizzle: our time / by hand', ratio(find('Drizzle', 'by hand'), find('Drizzle', 'ours')), 'at most', 1.3)
   const [short, long] = [find('Feed', 'ours'), find('Long feed', 'ours')]
   if (short && long) {
     judge('Ten times the result: time', short['req/s'] / long['req/s'], 'at most', 12)
