@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { createSchema } from 'graphql-yoga'
-import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { built, startBuilt } from '../helpers/apps'
 import { hydrated, useBrowser } from '../helpers/browser'
 import { filesIn, read } from '../helpers/files'
@@ -8,13 +8,14 @@ import { listen, yogaFor } from '../helpers/servers'
 import { describeWith } from '../helpers/tools'
 
 let root, app, shop
+let product = 'Teapot'
 const keys = []
 
 beforeAll(async () => {
   root = await built('app')
   shop = await listen(yogaFor(createSchema({
     typeDefs: read(root, 'server/shop.graphql'),
-    resolvers: { Query: { products: (_, __, { request }) => keys.push([request.headers.get('x-api-key'), request.headers.get('cookie')]) && [{ name: 'Teapot' }] } },
+    resolvers: { Query: { products: (_, __, { request }) => keys.push([request.headers.get('x-api-key'), request.headers.get('cookie')]) && [{ name: product }] } },
   })))
   app = await startBuilt(root, { args: ['--max-old-space-size=256'], env: { NUXT_GRAPHQL_SCHEMAS_SHOP_URL: shop.url, NUXT_GRAPHQL_SCHEMAS_SHOP_HEADERS_X_API_KEY: 'RUN_SECRET' } })
 })
@@ -42,6 +43,15 @@ describe('a production build', () => {
     expect(keys).toEqual([['RUN_SECRET', null]])
     for (const text of [page, ...filesIn(join(root, '.output/public')).map(file => read(file))]) expect(text).not.toMatch(/BUILD_SECRET|RUN_SECRET|built-against|PrivateBump/)
     expect(read(root, 'build.log')).toContain('Remote "shop" has headers')
+  })
+
+  it('renews a cached page from a remote, though its visitor has had the stale one and left', async () => {
+    onTestFinished(() => void (product = 'Teapot'))
+    const shown = async () => textOf(await (await get('/cached')).text(), 'shop')
+    expect(await shown()).toBe('Teapot')
+    product = 'Kettle'
+    await expect.poll(shown).not.toBe('Teapot')
+    expect(await shown()).toBe('Kettle')
   })
 
   it('runs server utils with one context for the request, private operations included', async () => {
