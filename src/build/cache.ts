@@ -18,7 +18,8 @@ export interface Slot<Value> {
 
 /** The last build's output, if it came from the same inputs, options and generator. A cache that fails is only slow. */
 export async function openCache<Value>(project: Project, texts: string[]): Promise<Slot<Value>> {
-  const hash = createHash('sha256').update(JSON.stringify([version, project]))
+  // Aliases act only through `texts`, and one of Nuxt's holds the id of the build.
+  const hash = createHash('sha256').update(JSON.stringify([version, { ...project, alias: undefined }]))
   for (const text of texts) hash.update(`${text.length} `).update(text)
   const generator = await glob(['module.*', 'options.*', 'build/**'], { cwd: dirname(project.runtimeDir), absolute: true })
   for (const bytes of await Promise.all(generator.sort().map(file => readFile(file)))) hash.update(bytes)

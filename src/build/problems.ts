@@ -25,7 +25,10 @@ export function locate(node: ASTNode): string {
 
 export function describeGraphQLError(error: GraphQLError): string {
   const start = error.locations?.[0]
-  return start && error.source ? `${error.source.name}:${start.line}:${start.column}  ${error.message}` : error.message
+  if (!start || !error.source) return error.message
+  // A conflict has two sides, and the same field can be in several.
+  const others = error.nodes?.filter(node => node.loc).slice(1).map(locate) ?? []
+  return `${error.source.name}:${start.line}:${start.column}  ${error.message}${others.length ? ` See also ${others.join(', ')}.` : ''}`
 }
 
 export function messageOf(error: unknown): string {

@@ -1,4 +1,4 @@
-import { cpSync, existsSync } from 'node:fs'
+import { cpSync, existsSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { createSchema } from 'graphql-yoga'
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
@@ -94,5 +94,12 @@ describe('an install from a git URL', () => {
     await run('npm', NPM_INSTALL, { cwd: root })
     await run('npx', ['nuxt', 'prepare'], { cwd: root })
     expect(read(root, '.nuxt/graphql/operations.d.ts')).toContain('export type HelloQuery = { hello: string }')
+  })
+
+  it('generates nothing again while its input is unchanged', async () => {
+    const written = () => statSync(join(root, 'node_modules/.cache/nuxt-graphql-stitch/build.bin')).mtimeMs
+    const before = written()
+    await run('npx', ['nuxt', 'prepare'], { cwd: root })
+    expect([written(), read(root, '.nuxt/graphql/operations.d.ts')]).toEqual([before, expect.stringContaining('HelloQuery')])
   })
 })

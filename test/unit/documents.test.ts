@@ -90,6 +90,11 @@ describe('operations', () => {
     expect(await compile(files, { codegen: { ignoreRules: ['OverlappingFieldsCanBeMerged'] } })).toMatchObject({ problems: [], names: ['A'] })
   })
 
+  it('report each of two conflicts that start at one field', async () => {
+    const { problems } = await compile({ 'a.gql': 'query A {\n x: hello\n x: __typename\n x: __typename\n}' })
+    expect(problems).toEqual([3, 4].map(line => expect.stringMatching(new RegExp(`^a.gql:2:2  Fields "x" conflict.* See also a.gql:${line}:2.$`))))
+  })
+
   it('are private under server/, and then in no document of the registry', async () => {
     const { table, files } = await compile({ 'server/a.gql': 'query Secret { me { name } }', 'app/server/b.gql': 'query Open { hello }' })
     expect(Object.fromEntries(table.operations.map(operation => [operation.name, operation.private]))).toEqual({ Secret: true, Open: false })
@@ -127,7 +132,7 @@ describe('fragments', () => {
       'b.gql': 'fragment One on User { ...Two }',
       'c.gql': 'fragment Two on User { friend { ...One } }',
     })
-    expect(problems).toEqual(['a.gql:2:11  Unknown fragment "Gone".', 'b.gql:1:24  Cannot spread fragment "One" within itself via "Two".'])
+    expect(problems).toEqual(['a.gql:2:11  Unknown fragment "Gone".', 'b.gql:1:24  Cannot spread fragment "One" within itself via "Two". See also c.gql:1:33.'])
     expect(names).toEqual([])
   })
 })
