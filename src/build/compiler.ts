@@ -88,7 +88,8 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     const unselected = found.filter(({ name }) => !combined.app.modules.includes(name))
     const documents = combined.sdl ? files.filter(file => !unselected.some(module => isInside(file.path, module.path))) : []
     const { problems: invalid, deprecations, ...registry } = buildRegistry(documents, combined.schema, codegen.ignoreRules)
-    const problems = [...failures.values(), combined.problems].flat()
+    // A broken schema file also fails the composition that imports it.
+    const problems = [...new Set([...failures.values(), combined.problems].flat())]
     // Against a part of the schema, correct documents would look wrong, and the saved SDL would lose types.
     const sdl = failures.size ? undefined : combined.sdl
     if (sdl) problems.push(...unreadable, ...invalid)

@@ -87,6 +87,13 @@ describeWith('chromium')('in development', () => {
     expect(app.output.match(/User\.nick is deprecated/g)).toHaveLength(1)
   })
 
+  it('ends the streams of a server that a rebuild has replaced, and does not leave them to be cut', async () => {
+    const response = await fetch(`${app.url}/api/graphql/op/Tick`)
+    writeFiles(root, { 'server/graphql/shop.ts': 'export default { onRequest() {} }' })
+    expect(await response.text()).toContain('tock')
+    await op('Hello').toBe('{"data":{"hello":"Hello"}}')
+  })
+
   it('shows a broken document in the terminal and the overlay, with a frame, until it is mended', async () => {
     const page = await open()
     writeFiles(root, { 'app/who.gql': 'fragment Who on User {\n  nme\n}' })

@@ -25,7 +25,7 @@ useGraphQLPubSub().publish('room:a', { text: '' })
 // @ts-expect-error There is no such query.
 defineGraphQLServer({ responseCache: { session: () => null, operations: { Nope: 1 } } })
 
-const users = pgTable('app_users', { id: serial().primaryKey(), name: text().notNull() })
+const users = pgTable('app_users', { id: serial().primaryKey(), name: text().notNull(), kind: text({ enum: ['guest', 'staff'] }) })
 const posts = pgTable('posts', { id: serial().primaryKey(), userId: serial() })
 const tables = {
   users,
@@ -38,7 +38,7 @@ createDrizzleSchema({ tables, db, permissions: {
   admin: true,
   member: {
     users: { query: { columns: ['name'], where: { posts: { some: { id: { gt: 0 } } } } }, insert: { preset: ({ user }) => ({ name: user }) } },
-    posts: { delete: { where: ({ user }) => ({ AND: [{ user: { name: { eq: user } } }] }) } },
+    posts: { delete: { where: ({ user }) => ({ AND: [{ user: { name: { eq: user } } }, { user: { kind: { eq: 'staff' } } }] }) } },
   },
 } })
 // @ts-expect-error There is no such table.

@@ -186,7 +186,7 @@ for (const [name, open] of Object.entries(DATABASES)) {
       ['insertIntoCustomers(values: { name: "Acme" })', '"customers" already has a row with this value for name.'],
       ['insertIntoOrders(values: { amount: 1 })', '"orders" needs a value for ownerId.'],
       ['insertIntoOrders(values: { ownerId: "a", amount: 1000000 })', '"orders" does not accept these values.'],
-      ['deleteFromCustomers(where: { id: { eq: 1 } })', '"customers" would refer to a row that does not exist, or is still referred to'],
+      ['deleteFromCustomers(where: { id: { eq: 1 } })', '"customers" would break a foreign key'],
     ])('explains the violation in %s without SQL', async (field, message) => {
       expect(await (await setUp()).admin(`mutation { ${field} { id } }`)).toContain(`CONSTRAINT_VIOLATION: ${message}`)
     })

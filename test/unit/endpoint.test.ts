@@ -145,6 +145,12 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
   })
 
   describe('routes', () => {
+    it.each(['', '/op/Ping'])('say why a body of another type is refused at "%s"', async (path) => {
+      const { send, url } = await setUp()
+      const { status, body } = await send(url + path, { method: 'POST', headers: { 'content-type': 'text/plain' }, body: 'x' })
+      expect([status, body.errors[0].extensions.code]).toEqual([415, 'UNSUPPORTED_MEDIA_TYPE'])
+    })
+
     it.each([
       ['GET', '/op/Ping', 405, 'METHOD_NOT_ALLOWED'],
       ['GET', '?query=mutation{ping}', 405, 'METHOD_NOT_ALLOWED'],

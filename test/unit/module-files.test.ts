@@ -1,4 +1,6 @@
+import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
+import { ROOT, writeFiles } from '../helpers/files'
 import { compile } from '../helpers/project'
 
 const at = (files, base = 'server/graphql/modules/') => Object.fromEntries(Object.entries(files).map(([path, text]) => [base + path, text]))
@@ -23,6 +25,27 @@ describe('module folders', () => {
     expect([problems, warnings, modules]).toEqual([[], [], ['a', 'plain', 'single', 'layered']])
     expect(sdl).toMatch(/type Query \{\s+products: \[Product\]\s+single: Int\s+layered: Int/)
     expect([...files['modules.js'].matchAll(/"type":"(\w+)"(?:,"field":"(\w+)")?/g)].map(([, type, field = '*']) => `${type}.${field}`).sort()).toEqual(['Product.*', 'Product.b', 'Product.c', 'Product.d'])
+  })
+
+  it.each([['alone', {}, {}], ['beside a remote', SHOP.schemas, {}], ['under a module', {}, at({ 'a.graphql': 'type Query { a: Int }' })]])('tie the counts and aggregates of Drizzle to their table, %s', async (_, schemas, more) => {
+    const { problems, table } = await compile({
+      ...more,
+      'shop.graphql': 'type Query { price: Int }',
+      'orders.ts': `
+        import { integer, pgTable } from 'drizzle-orm/pg-core'
+        import { createDrizzleSchema } from '${ROOT}/src/runtime/drizzle'
+        export const schema = createDrizzleSchema({ tables: { orders: pgTable('orders', { amount: integer() }) }, db: () => ({}), permissions: { admin: true } })`,
+      'a.gql': 'query Count { ordersCount } query Sum { ordersAggregate { sum { amount } } }',
+    }, { schemas: { ...schemas, orders: { type: 'local', path: 'orders.ts' } } })
+    expect([problems, table.operations.map(({ types }) => types)]).toEqual([[], [['Orders'], ['Orders', 'OrdersAggregate', 'OrdersTotals']]])
+  })
+
+  it('report a broken schema file once, and a scalar that a source already has', async () => {
+    const withSchema = (text, sdl) => compile({ 'server/graphql/schema.ts': text, ...at({ 'a.graphql': sdl }) }, {}, { dev: true })
+    const { root, compiler, problems } = await withSchema(`import { buildSchema } from 'graphql'; export const schema = buildSchema('scalar Day type Query { day: Day }')`, 'scalar Day')
+    expect(problems).toEqual([expect.stringContaining('Remove this definition: a source supplies the scalar.')])
+    const broken = await compiler.compile([join(writeFiles(root, { 'server/graphql/schema.ts': 'export const schema = {{' }), 'server/graphql/schema.ts')])
+    expect(broken.problems).toEqual([expect.stringContaining('server/graphql/schema.ts:1:24')])
   })
 
   it('need no other source', async () => {

@@ -1,4 +1,4 @@
-import { addPlugin, addServerHandler } from '@nuxt/kit'
+import { addPlugin, addServerHandler, addServerPlugin } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
 import { join } from 'pathe'
 import type { Generation } from '../nuxt/generation'
@@ -11,6 +11,7 @@ export function addDevelopment(project: Project, generation: Generation, nuxt: N
   watchProject(project, generation, nuxt)
   addFeedback(project, generation, nuxt)
   addPlugin({ src: join(project.runtimeDir, 'app/dev/plugin'), mode: 'client' })
+  addServerPlugin(join(project.runtimeDir, 'server/dev/plugin'))
 
   const route = `${project.options.endpoint}/devtools`
   addServerHandler({ route, handler: join(project.runtimeDir, 'server/routes/handlers/devtools'), lazy: true })

@@ -3,6 +3,18 @@ import type { NuxtApp, Plugin } from '#app'
 import { defineNuxtPlugin, definePayloadReducer, definePayloadReviver } from '#imports'
 import type { GraphQLRequestErrorData } from '../shared/error'
 import { GraphQLRequestError } from '../shared/error'
+import type { Call } from '../shared/wire'
+import type { GraphQLErrorHookContext } from './transport/request'
+
+// Here, since an app's types include those of its plugins.
+declare module '#app' {
+  interface RuntimeNuxtHooks {
+    /** Before each query, mutation and connection of a stream, in SSR too. Set `headers` in place. */
+    'graphql:request': (request: Readonly<Call>) => void | Promise<void>
+    /** After a call has failed for the first time. */
+    'graphql:error': (failure: GraphQLErrorHookContext) => void | Promise<void>
+  }
+}
 
 const plugin: Plugin<{ graphqlSSE: () => Promise<Client> }> = defineNuxtPlugin({
   name: 'nuxt-graphql-stitch',

@@ -8,7 +8,7 @@ export const CHECK_FAILED = 'GRAPHQL_CHECK_FAILED'
 
 const CONSTRAINTS: [kind: string, postgres: RegExp, sqlite: RegExp, message: string][] = [
   ['unique', /^23(?:505|P01)$/, /UNIQUE constraint failed/, 'already has a row with this value'],
-  ['foreign key', /^23(?:503|001)$/, /FOREIGN KEY constraint failed/, 'would refer to a row that does not exist, or is still referred to'],
+  ['foreign key', /^23(?:503|001)$/, /FOREIGN KEY constraint failed/, 'would break a foreign key'],
   ['not null', /^23502$/, /NOT NULL constraint failed/, 'needs a value'],
   ['check', /^23514$/, /CHECK constraint failed/, 'does not accept these values'],
 ]

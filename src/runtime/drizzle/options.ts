@@ -48,6 +48,9 @@ interface TablePermissions<Tables, Name> {
 /** By role, then by table. Whatever is not granted is denied. */
 export type Permissions<Tables> = Record<string, boolean | { [Name in TableName<Tables>]?: boolean | TablePermissions<Tables, Name> }>
 
+// TypeScript reads a rule's function before it knows the tables. Without this it would widen `'draft'` to `string`.
+type KeepsLiterals = '' | { [key: string]: KeepsLiterals } | ((context: GraphQLContext) => KeepsLiterals | Promise<KeepsLiterals>)
+
 export type Args = Record<string, unknown>
 
 export interface HookCall {
@@ -79,7 +82,7 @@ export interface DrizzleSchemaOptions<Tables> {
   tables: Tables
   /** Runs for each root field, and never at build time. */
   db: (context: GraphQLContext) => object | Promise<object>
-  permissions: Permissions<NoInfer<Tables>>
+  permissions: [Tables] extends [never] ? KeepsLiterals : Permissions<NoInfer<Tables>>
   hooks?: { [Name in TableName<NoInfer<Tables>>]?: { [Operation in HookName]?: Hook } }
   suffixes?: { list?: string, single?: string, count?: string, aggregate?: string }
   exclude?: { tables?: TableName<NoInfer<Tables>>[], relations?: `${TableName<NoInfer<Tables>>}.${string}`[] }

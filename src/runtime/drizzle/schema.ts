@@ -1,5 +1,6 @@
 import type { GraphQLFieldConfig, GraphQLFieldConfigMap, GraphQLResolveInfo } from 'graphql'
-import { GraphQLInt, GraphQLNonNull, GraphQLObjectType, GraphQLSchema } from 'graphql'
+import { DirectiveLocation, GraphQLDirective, GraphQLInt, GraphQLNonNull, GraphQLObjectType, GraphQLSchema, GraphQLString, specifiedDirectives } from 'graphql'
+import { SUMMARIZES } from '../server/core/selected-types'
 import { roleOf } from '../server/core/steps'
 import type { SchemaRoles } from '../server/roles/rules'
 import type { Database } from './database'
@@ -17,8 +18,15 @@ import { RELATIONS } from './select'
 import { createTypes, listOf } from './types'
 import { deleteRows, insertRows, updateRows } from './writes'
 
-type Field = Pick<GraphQLFieldConfig<unknown, unknown>, 'type' | 'args'>
+type Field = Pick<GraphQLFieldConfig<unknown, unknown>, 'type' | 'args' | 'extensions'>
 type Runner = (call: Call) => Promise<unknown>
+
+const summarizes = new GraphQLDirective({
+  name: SUMMARIZES,
+  description: 'A query that selects this field is refreshed by a mutation that returns the type.',
+  locations: [DirectiveLocation.FIELD_DEFINITION],
+  args: { type: { type: new GraphQLNonNull(GraphQLString) } },
+})
 
 function rowLimit(option: string, given: Partial<RowLimit> = {}, base: RowLimit): RowLimit {
   const max = given.max ?? Math.max(base.max, given.default ?? 0)
@@ -81,10 +89,11 @@ export function createDrizzleSchema<Tables extends Record<string, unknown>>(opti
     const [row, rows] = [types.row(entity), new GraphQLNonNull(listOf(types.row(entity)))]
     const [where, { limit: _, ...singleArgs }] = [{ type: types.filter(entity) }, types.listArgs(entity)]
     const totals = types.aggregate(entity)
+    const summary = { args: { where }, extensions: { directives: { [SUMMARIZES]: { type: typeName } } } }
     add(entity, 'query', key + list, { type: rows, args: types.listArgs(entity) }, readRows)
     add(entity, 'query', key + single, { type: row, args: singleArgs }, async call => (await readRows({ ...call, args: { ...call.args, limit: 1 } }))[0])
-    add(entity, 'count', key + count, { type: new GraphQLNonNull(GraphQLInt), args: { where } }, readCount)
-    if (totals) add(entity, 'aggregate', key + aggregate, { type: new GraphQLNonNull(totals), args: { where } }, readAggregate)
+    add(entity, 'count', key + count, { type: new GraphQLNonNull(GraphQLInt), ...summary }, readCount)
+    if (totals) add(entity, 'aggregate', key + aggregate, { type: new GraphQLNonNull(totals), ...summary }, readAggregate)
     if (options.mutations === false) continue
 
     const [values, required] = [types.input(entity, 'insert'), { type: new GraphQLNonNull(where.type) }]
@@ -98,6 +107,7 @@ export function createDrizzleSchema<Tables extends Record<string, unknown>>(opti
   return new GraphQLSchema({
     query: new GraphQLObjectType({ name: 'Query', fields: roots.Query }),
     mutation: options.mutations === false ? undefined : new GraphQLObjectType({ name: 'Mutation', fields: roots.Mutation }),
+    directives: [...specifiedDirectives, summarizes],
     extensions: { roles: { names: [...roles.keys()], hidden } satisfies SchemaRoles },
   })
 }

@@ -1,7 +1,7 @@
 // Runs in the build's child process: composes the app as the server will, and says what came of it.
 import { printSchemaWithDirectives } from '@graphql-tools/utils'
 import type { DocumentNode, GraphQLSchema } from 'graphql'
-import { extendSchema, GraphQLSchema as Schema, validateSchema } from 'graphql'
+import { extendSchema, GraphQLSchema as Schema, isScalarType, validateSchema } from 'graphql'
 import { validateSDL } from 'graphql/validation/validate.js'
 import type { Definition } from '../server/core/definition'
 import { createEngine } from '../server/engine/engine'
@@ -70,7 +70,8 @@ function checkNames(modules: Module[], { sources, config }: Definition): string[
 
 function checkModules(modules: Module[], composition: Composition): void {
   function check(group: Module[], base: GraphQLSchema, document: DocumentNode): void {
-    fail(validateSDL(document, base).map(error => describeError(error).replace(/(already exists in the schema\.) It cannot also be defined in this type definition\./, '$1 Use `extend type`.')))
+    fail(validateSDL(document, base).map(error => describeError(error).replace(/Type "(\w+)" already exists in the schema\. It cannot .*/, (_, name: string) =>
+      `Type "${name}" already exists in the schema. ${isScalarType(base.getType(name)) ? 'Remove this definition: a source supplies the scalar.' : 'Use `extend type`.'}`)))
     const extended = extendSchema(base, document, { assumeValidSDL: true })
     fail(checkWiring(group, extended))
     // Only faults in the modules' own SDL: a remote's are not the user's to mend.

@@ -16,15 +16,6 @@ export interface GraphQLErrorHookContext extends Readonly<Call> {
   retry: (refresh?: () => unknown) => void
 }
 
-declare module '#app' {
-  interface RuntimeNuxtHooks {
-    /** Before each query, mutation and connection of a stream, in SSR too. Set `headers` in place. */
-    'graphql:request': (request: Readonly<Call>) => void | Promise<void>
-    /** After a call has failed for the first time. */
-    'graphql:error': (failure: GraphQLErrorHookContext) => void | Promise<void>
-  }
-}
-
 interface Renewal {
   finished: number
   running?: Promise<unknown>

@@ -38,6 +38,10 @@ export function mutationNeedsPost(): GraphQLError {
   return refusal('METHOD_NOT_ALLOWED', 'A mutation must be sent with POST.', { status: 405, headers: { allow: 'POST' } })
 }
 
+export function unsupportedBody(): GraphQLError {
+  return refusal('UNSUPPORTED_MEDIA_TYPE', 'Send `application/json`, or `multipart/form-data` for files.', { status: 415 })
+}
+
 export function pastLimit(what: string, limit: keyof Limits, limits: Limits, status = 400): GraphQLError {
   return refusal('LIMIT_EXCEEDED', `${what}. The limit \`graphql.server.limits.${limit}\` is ${limits[limit]}.`, { status })
 }

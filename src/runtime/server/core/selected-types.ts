@@ -1,7 +1,10 @@
 import type { ASTNode, GraphQLSchema } from 'graphql'
-import { getNamedType, isAbstractType, isObjectType, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
+import { getNamedType, isAbstractType, isObjectType, Kind, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
 
-/** The object types that the results of a document can hold, whatever the data. Root types do not count. */
+/** `@summarizes(type: "Orders")` marks a field, such as a count, that changes with a type which it does not return. */
+export const SUMMARIZES = 'summarizes'
+
+/** The object types that the results of a document can hold or summarize, whatever the data. Root types do not count. */
 export function selectedTypes(node: ASTNode, schema: GraphQLSchema): Set<string> {
   const types = new Set<string>()
   const roots: unknown[] = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()]
@@ -11,6 +14,8 @@ export function selectedTypes(node: ASTNode, schema: GraphQLSchema): Set<string>
       const type = getNamedType(typeInfo.getType())
       const objects = isAbstractType(type) ? schema.getPossibleTypes(type) : isObjectType(type) ? [type] : []
       for (const object of objects) if (!roots.includes(object)) types.add(object.name)
+      const summarized = typeInfo.getFieldDef()?.astNode?.directives?.find(({ name }) => name.value === SUMMARIZES)?.arguments?.[0]?.value
+      if (summarized?.kind === Kind.STRING) types.add(summarized.value)
     },
   }))
   return types

@@ -9,6 +9,7 @@ import { createOwnOperations } from '../core/operations'
 import type { Result } from '../core/result'
 import type { Step } from '../core/steps'
 import type { Engine } from '../engine/engine'
+import { onNextWorker } from './plugin'
 
 export interface Trace {
   time: number
@@ -96,6 +97,7 @@ export function createInstrument(operationsFile: string, script: string): Instru
       })
       engine.steps = [record, ...engine.steps, noteExecution]
       journals.set(engine, journal)
+      onNextWorker(() => engine.channels().shutDown())
     },
   }
 }

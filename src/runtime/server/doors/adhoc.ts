@@ -1,4 +1,5 @@
 import type { GraphQLParams } from 'graphql-yoga'
+import { unsupportedBody } from '../core/errors'
 import { parseMultipart } from '../guards/multipart'
 import { parseJSON } from '../guards/variables'
 import type { Exchange } from '../yoga/exchange'
@@ -22,5 +23,8 @@ export const endpointDoor = defineDoor(['GET', 'POST'], async (port) => {
     if (port.bodyLimit() === 'bodyBytes') body = new TextDecoder().decode(bytes)
     else exchange.params = () => parseMultipart(bytes, port.header('content-type')!, engine.options.limits) as Promise<GraphQLParams>
   }
-  return (await engine.yoga()).handle({ method, search, headers: port.headers(), body }, exchange)
+  const reply = await (await engine.yoga()).handle({ method, search, headers: port.headers(), body }, exchange)
+  // Yoga's own refusal is empty.
+  if (reply.status === 415 && 'body' in reply && !reply.body) throw unsupportedBody()
+  return reply
 })

@@ -1,6 +1,6 @@
 import { digest } from 'ohash/crypto'
 import { isRecord } from '../../shared/records'
-import { badRequest, mutationNeedsPost, refusal } from '../core/errors'
+import { badRequest, mutationNeedsPost, refusal, unsupportedBody } from '../core/errors'
 import type { Operation } from '../core/operations'
 import type { Reply } from '../core/result'
 import { isPromise, streamOf } from '../core/result'
@@ -69,7 +69,7 @@ async function variablesInBody(port: Port): Promise<unknown> {
   let body: unknown = {}
   if (port.bodyLimit() === 'uploadBytes') body = await parseMultipart(bytes, type, port.engine.options.limits)
   else if (/^application\/json/i.test(type)) body = bytes.length ? parseJSON(new TextDecoder().decode(bytes), 'The body') : {}
-  else if (bytes.length) throw refusal('UNSUPPORTED_MEDIA_TYPE', 'Send `application/json`, or `multipart/form-data` for files.', { status: 415 })
+  else if (bytes.length) throw unsupportedBody()
 
   if (!isRecord(body)) throw badRequest('The body must be an object, such as `{ "variables": {} }`.')
   return body.variables
