@@ -84,7 +84,7 @@ describeWith('chromium')('in development', () => {
     remove(join(root, 'app/new'))
     await op('Other').toContain('OPERATION_NOT_FOUND')
     await types().not.toContain('OtherQuery')
-    expect(app.output.match(/User\.nick is deprecated/g)).toHaveLength(1)
+    await expect.poll(() => app.output.match(/User\.nick is deprecated/g)).toHaveLength(1)
   })
 
   it('ends the streams of a server that a rebuild has replaced, and does not leave them to be cut', async () => {
@@ -99,7 +99,8 @@ describeWith('chromium')('in development', () => {
     writeFiles(root, { 'app/who.gql': 'fragment Who on User {\n  nme\n}' })
     const frame = '2 |   nme\n  |   ^'
     await expect.poll(() => page.locator('vite-error-overlay .window').textContent()).toMatch(/app\/who\.gql:2:3 {2}Cannot query field "nme"/)
-    expect([await page.locator('vite-error-overlay .frame').textContent(), app.output]).toEqual([expect.stringContaining(frame), expect.stringContaining(frame)])
+    expect(await page.locator('vite-error-overlay .frame').textContent()).toContain(frame)
+    await expect.poll(() => app.output).toContain(frame)
     await op('Hello').toBe('{"data":{"hello":"Hello"}}')
 
     writeFiles(root, { 'app/who.gql': 'fragment Who on User { city }' })

@@ -42,7 +42,7 @@ describe('a production build', () => {
     const page = await (await get('/ssr', { cookie: 'user=ada' })).text()
     expect(keys).toEqual([['RUN_SECRET', null]])
     for (const text of [page, ...filesIn(join(root, '.output/public')).map(file => read(file))]) expect(text).not.toMatch(/BUILD_SECRET|RUN_SECRET|built-against|PrivateBump/)
-    expect(read(root, 'build.log')).toContain('Remote "shop" has headers')
+    expect(read(root, 'build.log')).toMatch(/Remote "shop" has `?headers/)
   })
 
   it('renews a cached page from a remote, though its visitor has had the stale one and left', async () => {

@@ -49,7 +49,9 @@ describe.each(PATHS)('a failing remote, through %s', (_, options, settings) => {
     ['too much', response => sendJSON(response, 200, { data: { cost: 'x'.repeat(5000) } }), 'REMOTE_RESPONSE_TOO_LARGE'],
     ['too much, compressed', response => response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(' '.repeat(1e6))), 'REMOTE_RESPONSE_TOO_LARGE'],
   ])('fails its own fields alone when it answers %s', async (_, answer, code) => {
-    const { shop, named } = await setUp({ timeout: 300, maxResponseBytes: 2000, headers: { 'x-key': 'SECRET' }, ...options }, settings)
+    // The healthy call at the end has the same timeout, so it is short only where one must run out.
+    const timeout = code === 'REMOTE_TIMEOUT' ? 1500 : undefined
+    const { shop, named } = await setUp({ timeout, maxResponseBytes: 2000, headers: { 'x-key': 'SECRET' }, ...options }, settings)
     shop.intercept = (_, response) => answer(response)
     const reply = await named('Both')
     expect(reply.body).toMatchObject({ data: { hello: 'hi', cost: null }, errors: [{ message: expect.stringContaining('Remote "shop"'), path: ['cost'], extensions: { code, remote: 'shop' } }] })

@@ -2,7 +2,7 @@ import { GraphQLError } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { setCookie } from 'h3'
 import { createStorage } from 'unstorage'
-import { describe, expect, it, vi } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { boundedMemory } from '../../src/runtime/server/cache/store'
 import { takeLogs } from '../helpers/console'
 import { DOORS, startGateway } from '../helpers/gateway'
@@ -68,10 +68,12 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
   })
 
   it('executes concurrent misses once, and again after the TTL', async () => {
-    const { named, state } = await setUp({ cache: { operations: { Me: 500 } } })
+    const { named, state } = await setUp()
     await Promise.all(Array.from({ length: 10 }, () => named('Me')))
     expect(state.runs).toBe(1)
-    await sleep(510).then(() => named('Me'))
+    vi.setSystemTime(Date.now() + 60_000)
+    onTestFinished(() => void vi.useRealTimers())
+    await named('Me')
     expect(state.runs).toBe(2)
   })
 

@@ -66,11 +66,10 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('a stream, %s', (_,
   }
 
   it.each([['distinct connections', '', false], ['a single connection', '/stream', true]])('works with graphql-sse\'s client over %s', async (_, path, singleConnection) => {
-    const { url, pubsub, listening, state } = await setUp()
+    const { url, pubsub, topics, listening, state } = await setUp()
     const client = createClient({ url: url + path, singleConnection, retryAttempts: 0, headers: () => ({ authorization: 'ada' }) })
     const [a, b] = ['a', 'b'].map(id => client.iterate({ query: 'subscription ($id: ID!) { room(id: $id) }', variables: { id } }))
-    await expect.poll(() => state.user).toBe('ada')
-    await sleep(100)
+    await expect.poll(() => [state.user, ...[...topics].sort()]).toEqual(['ada', 'room:a', 'room:b'])
     for (const id of 'ab') pubsub.publish(`room:${id}`, `line 1\n\ndata: for ${id}`)
     expect([(await a.next()).value, (await b.next()).value]).toEqual(['a', 'b'].map(id => ({ data: { room: `line 1\n\ndata: for ${id}` } })))
 
