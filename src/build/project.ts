@@ -4,6 +4,7 @@ import { join, relative, resolve } from 'pathe'
 import { resolveAlias } from 'pathe/utils'
 import type { Options, RemoteOptions } from '../options'
 import { parseOptions } from '../options'
+import { isSwitchedOn } from '../runtime/server/core/definition'
 import type { GraphQLExtension } from './nuxt/extension'
 import { isInstalled } from './packages'
 import { SetupError } from './problems'
@@ -96,7 +97,7 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
     }
   }
 
-  const isMocked = ['1', 'true'].includes(process.env.NUXT_GRAPHQL_MOCK ?? '') && (host.dev || options.server.allowMock)
+  const isMocked = isSwitchedOn(process.env.NUXT_GRAPHQL_MOCK) && (host.dev || options.server.allowMock)
   const isMockable = isMocked || (!host.dev && options.server.allowMock)
   const need = (what: string, ...packages: string[]): unknown => packages.every(name => isInstalled(name, host))
     || problems.push(`${what}  This needs ${packages.join(' and ')}. Run \`npm install ${packages.join(' ').replace('/mock', '/mock@9')}\`.`)

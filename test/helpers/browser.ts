@@ -38,5 +38,5 @@ export async function holdReplies(page, name) {
     const response = await route.fetch()
     held.push(() => route.fulfill({ response }).catch(() => {}))
   })
-  return { held, count: count => expect.poll(() => held.length).toBe(count), stop: () => page.unroute(`**/op/${name}?*`) }
+  return { held, count: count => expect.poll(() => held.length).toBe(count) }
 }

@@ -13,11 +13,12 @@ export interface Place {
 /** The place that a problem starts with, if it has one and the file can be read. */
 export function placeOf(problem: string, rootDir: string): Place | undefined {
   const [, label, ...numbers] = /^(.+?):(\d+):(\d+) {2}/.exec(problem) ?? []
+  if (!label) return
   const [line, column] = numbers.map(Number) as [number, number]
   try {
-    const file = resolve(rootDir, label!)
+    const file = resolve(rootDir, label)
     const width = String(line + 1).length
-    const frame = decodeText(readFileSync(label ? file : ''), label!).split('\n').flatMap((text, index) => {
+    const frame = decodeText(readFileSync(file), label).split('\n').flatMap((text, index) => {
       if (Math.abs(index + 1 - line) > 2) return []
       const row = `${String(index + 1).padStart(width)} | ${text.slice(0, 200)}`
       return index + 1 === line ? [row, `${' '.repeat(width)} | ${text.slice(0, Math.min(column - 1, 200)).replace(/[^\t]/g, ' ')}^`] : row

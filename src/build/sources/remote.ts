@@ -3,6 +3,7 @@ import { printSchemaWithDirectives } from '@graphql-tools/utils'
 import type { DocumentNode, IntrospectionQuery } from 'graphql'
 import { buildClientSchema, GraphQLError, parse, Source } from 'graphql'
 import { snakeCase } from 'scule'
+import { isSwitchedOn } from '../../runtime/server/core/definition'
 import { cacheFile } from '../cache'
 import { readText, writeIfChanged } from '../files'
 import { describeGraphQLError, messageOf, SetupError } from '../problems'
@@ -26,7 +27,7 @@ export async function readRemoteSchema(
   env: Environment = process.env,
 ): Promise<RemoteSchema> {
   const snapshot = source.sdl && isFile(source.sdl) ? source.sdl : undefined
-  if (snapshot && !['1', 'true'].includes(env.NUXT_GRAPHQL_REFRESH ?? '')) return readSnapshot(snapshot, project)
+  if (snapshot && !isSwitchedOn(env.NUXT_GRAPHQL_REFRESH)) return readSnapshot(snapshot, project)
 
   const lastSeen = cacheFile(project, `${source.name}.graphql`)
   if (project.isMocked && isFile(lastSeen)) return readSnapshot(lastSeen, project)

@@ -3,6 +3,7 @@ import { sql } from 'drizzle-orm'
 import type { FieldNode, GraphQLObjectType, GraphQLResolveInfo } from 'graphql'
 import { getArgumentValues } from 'graphql'
 import { collectFields, subselections } from '../server/core/selection'
+import { chunked } from './database'
 import { badInput } from './errors'
 import { whereSQL } from './filter'
 import type { Entity, Relation } from './model'
@@ -27,8 +28,7 @@ const MAX_ARGUMENTS = 30
 export function jsonArray({ isPostgres }: Scope, items: SQL[]): Projection<unknown[]> {
   const array = (parts: SQL[]): SQL => sql`${sql.raw(isPostgres ? 'json_build_array' : 'json_array')}(${sql.join(parts, sql`, `)})`
   if (items.length <= MAX_ARGUMENTS) return { sql: array(items), decode: json => json as unknown[] }
-  const chunks = Array.from({ length: Math.ceil(items.length / MAX_ARGUMENTS) }, (_, index) => array(items.slice(index * MAX_ARGUMENTS, (index + 1) * MAX_ARGUMENTS)))
-  return { sql: array(chunks), decode: json => (json as unknown[][]).flat() }
+  return { sql: array(chunked(items, MAX_ARGUMENTS).map(array)), decode: json => (json as unknown[][]).flat() }
 }
 
 export function fieldsBelow(nodes: readonly FieldNode[], { fragments, variableValues, schema }: GraphQLResolveInfo, typeName?: string): Map<string, FieldNode[]> {

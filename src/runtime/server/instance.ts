@@ -1,5 +1,6 @@
 import { boundedMemory } from './cache/store'
 import type { RemoteAddress } from './core/definition'
+import { isSwitchedOn } from './core/definition'
 import type { Engine, Host } from './engine/engine'
 import { createEngine } from './engine/engine'
 import { onClose, useRuntimeConfig, useStorage } from '#graphql-stitch/platform'
@@ -18,7 +19,7 @@ export function useEngine(): Engine {
   if (engine) return engine
   const { app, graphql } = useRuntimeConfig()
   const { schemas, mock } = graphql as { schemas: Record<string, RemoteAddress>, mock: unknown }
-  const made = engine = createEngine(definition(), { addresses: schemas, storage, baseURL: app.baseURL, isMocked: ['1', 'true'].includes(String(mock)) })
+  const made = engine = createEngine(definition(), { addresses: schemas, storage, baseURL: app.baseURL, isMocked: isSwitchedOn(mock) })
   onClose(async () => {
     made.channels().shutDown()
     await made.composition?.stop()

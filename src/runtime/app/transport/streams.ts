@@ -1,4 +1,5 @@
 import type { NuxtApp } from '#app'
+import { backOff } from '../../shared/back-off'
 import type { GraphQLRequestError, Outcome } from '../../shared/error'
 import type { KeyedCall } from '../cache/key'
 import { connect } from './connect'
@@ -99,7 +100,7 @@ async function hold(nuxtApp: NuxtApp, call: KeyedCall, stream: Stream, { attempt
     }
 
     announce('connecting')
-    await new Promise(resolve => setTimeout(resolve, Math.min(maxDelay, delay * 2 ** failures) * (1 + Math.random()) / 2))
+    await new Promise(resolve => setTimeout(resolve, backOff(failures, delay, maxDelay)))
     if (signal.aborted) return
   }
 }

@@ -116,6 +116,11 @@ export const ROOT_NAMES = { query: 'Query', mutation: 'Mutation', subscription: 
 
 export const NO_SCHEMA = 'There is no GraphQL schema yet. Create server/graphql/schema.ts with `export const schema = createSchema({ typeDefs, resolvers })` from graphql-yoga, or add a remote under `graphql.schemas` in nuxt.config.ts.'
 
+/** For a switch in the environment, which Nitro may have parsed into a number or a boolean. */
+export function isSwitchedOn(value: unknown): boolean {
+  return ['1', 'true'].includes(String(value))
+}
+
 /** One local source is the gateway's schema as it is. */
 export function needsStitching(sources: { type: string }[]): boolean {
   return sources.length !== 1 || sources[0]!.type !== 'local'

@@ -55,7 +55,5 @@ async function run(port: Port, params: Record<string, unknown>): Promise<Reply> 
   engine.channels().assertRoom()
   if (!query && !documentId) return respondByName(port, String(operationName), String((extensions as { client?: unknown }).client ?? '') || undefined, () => variables)
 
-  const { 'content-length': _, ...headers } = port.headers()
-  const accept = 'application/graphql-response+json, text/event-stream'
-  return await (await engine.yoga()).handle({ method: 'POST', search: '', headers: { ...headers, accept, 'content-type': 'application/json' }, body: JSON.stringify(params) }, { caller: port }) as Reply
+  return (await engine.yoga()).post(params, true, { caller: port })
 }

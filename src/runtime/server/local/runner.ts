@@ -6,11 +6,11 @@ import type { Context } from '../core/caller'
 import type { Definition } from '../core/definition'
 import { logError } from '../core/errors'
 import type { MaybePromise, Result, ResultStream, Runner } from '../core/result'
-import { isPromise } from '../core/result'
 import { byConditions, operationOf } from '../core/selection'
 import { coerceVariables } from '../core/variables'
 import type { Compiled } from './compile'
 import type { Delegated } from './guards'
+import { isPlainValue } from './guards'
 
 interface Compilation {
   /** How many fields may be compiled, over all variants. */
@@ -43,7 +43,7 @@ export function prepareLocal(schema: GraphQLSchema, document: DocumentNode, { bu
   const dynamic = new Set<string>()
   const fieldResolver: GraphQLFieldResolver<unknown, Context> = (parent, args, context, info) => {
     const value = isRecord(parent) ? parent[info.fieldName] : undefined
-    if (typeof value === 'function' || isPromise(value)) dynamic.add(`${info.parentType.name}.${info.fieldName}`)
+    if (!isPlainValue(value)) dynamic.add(`${info.parentType.name}.${info.fieldName}`)
     // A getter must run only once.
     return isRecord(parent) && typeof value !== 'function' ? value : defaultFieldResolver(parent, args, context, info)
   }

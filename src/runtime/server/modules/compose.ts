@@ -116,9 +116,10 @@ function standaloneSource(module: Module, definition: Definition): Source {
 function interceptedBy(modules: Module[], members: Member[]): (coordinate: string) => boolean {
   return matcher([
     ...modules.flatMap(module => [
-      ...module.resolvers.flatMap(({ type, field }) => field && !field.startsWith('__') ? `${type}.${field}` : '*'),
+      ...overridesTypes(module) ? ['*'] : [],
+      ...module.resolvers.flatMap(({ type, field }) => field && !field.startsWith('__') ? `${type}.${field}` : []),
       ...module.middleware.flatMap(({ patterns }) => patterns),
-    ]).filter(pattern => pattern !== '*' || modules.some(module => overridesTypes(module) || module.middleware.some(({ patterns }) => patterns.includes('*')))),
+    ]),
     ...members.flatMap(({ stitching: { merge = {} } }) => Object.entries(merge).flatMap(([type, { fields = {} }]) => Object.keys(fields).map(field => `${type}.${field}`))),
   ])
 }

@@ -1,3 +1,4 @@
+import { backOff } from '../../shared/back-off'
 import type { RemoteDefinition } from '../core/definition'
 import type { Breaker } from './breaker'
 import type { Incoming, Outgoing, Task, Transport } from './exchange'
@@ -72,10 +73,9 @@ export function sendWithRetries(request: Outgoing, { transport, breaker, repeata
 /** Milliseconds until the next attempt, or nothing if another would not help, or if the remote asks for more than `patience`. */
 export function retryDelay(outcome: Incoming | Failure, attempts: number, patience: number): number | undefined {
   if (outcome instanceof Failure ? !TRANSIENT_CODES.has(outcome.code) : !TRANSIENT_STATUSES.has(outcome.status)) return
-  const backOff = Math.min(MAX_DELAY, FIRST_DELAY * 2 ** attempts) * (1 + Math.random()) / 2
   const header = outcome instanceof Failure ? '' : String(outcome.headers['retry-after'] ?? '')
   const asked = (/^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now()) || 0
-  return asked > patience ? undefined : Math.max(asked, backOff)
+  return asked > patience ? undefined : Math.max(asked, backOff(attempts, FIRST_DELAY, MAX_DELAY))
 }
 
 // One caller's 401, 429 or crashing query must not shut everyone else out.

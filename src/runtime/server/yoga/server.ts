@@ -25,6 +25,8 @@ type Streamed = Omit<Reply, 'body' | 'stream'> & { chunks: AsyncIterable<Uint8Ar
 export interface YogaServer {
   /** GraphQL over HTTP, for any client. */
   handle: (request: EndpointRequest, exchange: Exchange) => Promise<Reply | Streamed>
+  /** The same, as a JSON POST with the caller's headers. */
+  post: (params: object, mayStream: boolean, exchange: Exchange) => Promise<Reply>
   /** A named operation, through the user's plugins. */
   respond: (operation: Operation, variables: Variables, caller: Caller, extensions?: object) => Promise<Reply>
 }
@@ -69,14 +71,15 @@ export async function createYogaServer(engine: Engine): Promise<YogaServer> {
     return { ...head, body: await response.text() }
   }
 
+  function post(params: object, mayStream: boolean, exchange: Exchange): Promise<Reply> {
+    const { 'content-length': _, ...headers } = exchange.caller.headers()
+    const accept = `application/graphql-response+json${mayStream ? ', text/event-stream' : ''}`
+    return handle({ method: 'POST', search: '', headers: { ...headers, accept, 'content-type': 'application/json' }, body: JSON.stringify(params) }, exchange) as Promise<Reply>
+  }
+
   async function respond(operation: Operation, variables: Variables, caller: Caller, extensions?: object): Promise<Reply> {
     const params = { query: operation.text, operationName: operation.name, variables }
-    const { 'content-length': _, ...headers } = caller.headers()
-    const accept = `application/graphql-response+json${operation.type === 'subscription' ? ', text/event-stream' : ''}`
-    const reply = await handle(
-      { method: 'POST', search: '', headers: { ...headers, accept, 'content-type': 'application/json' }, body: JSON.stringify(params) },
-      { caller, operation, params: () => params },
-    ) as Reply
+    const reply = await post(params, operation.type === 'subscription', { caller, operation, params: () => params })
     if (reply.stream) return reply
 
     const { 'content-type': type, ...rest } = reply.headers!
@@ -84,7 +87,7 @@ export async function createYogaServer(engine: Engine): Promise<YogaServer> {
     return { ...reply, headers: rest, hasErrors: !!body.errors, body: JSON.stringify({ ...body, extensions: extensions ? { ...body.extensions, ...extensions } : body.extensions }) }
   }
 
-  return { handle, respond }
+  return { handle, post, respond }
 }
 
 /** A plugin may end a request with any response, and a named door answers in GraphQL alone. */
