@@ -10,7 +10,6 @@ import { isInside, writeIfChanged } from './files'
 import { composeApp, mayCompose, NOT_COMPOSED } from './modules/compose'
 import type { FoundModule } from './modules/discover'
 import { discoverModules } from './modules/discover'
-import { isInstalled } from './packages'
 import { SetupError } from './problems'
 import type { Project, Source } from './project'
 import { moduleFolders } from './project'
@@ -112,7 +111,7 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
 
     // Development needs the schemas in memory. What modules and extra outputs depend on is known only by running them.
     const isCacheable = !project.dev && !failures.size && !scan.problems.length && !Object.keys(codegen.generates).length && !await mayCompose(project, found)
-    const inputs = (): string[] => [...project.sources.map(source => read.get(source)!.text), JSON.stringify([scan.files, isInstalled('@graphql-yoga/redis-event-target', project)])]
+    const inputs = (): string[] => [...project.sources.map(source => read.get(source)!.text), JSON.stringify(scan.files)]
     const cache = isCacheable ? await openCache<Compilation & { warnings: string[] }>(project, inputs()) : undefined
     cache?.found?.warnings.forEach(warn)
     if (!cache?.found) await recombine(project.sources.filter(source => due.includes(source) || !loaded.has(source)), isAppDue)

@@ -50,6 +50,8 @@ export interface Project extends Host {
   configFile?: string
   savedSchemaFile?: string
   hasGraphiQL: boolean
+  /** Whether the optional peers for pubsub on Redis are installed. */
+  hasRedis: boolean
   extension: GraphQLExtension
   /** Whether NUXT_GRAPHQL_MOCK is on for this run of Nuxt, and whether the server will obey it. */
   isMocked: boolean
@@ -115,6 +117,7 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
     configFile: byConvention('config'),
     savedSchemaFile,
     hasGraphiQL: options.server.graphiql ?? host.dev,
+    hasRedis: ['@graphql-yoga/redis-event-target', 'ioredis'].every(name => isInstalled(name, host)),
     extension,
     isMocked,
     isMockable,

@@ -1,13 +1,17 @@
-import { readFileSync, statSync, utimesSync } from 'node:fs'
+import { existsSync, readFileSync, statSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
 import { resolve } from 'pathe'
-import { describe, expect, it } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { createCompiler } from '../../src/build/compiler'
 import { pinsIn } from '../../src/build/nuxt/pins'
+import { isInstalled } from '../../src/build/packages'
 import { updateGraphQLRC } from '../../src/build/templates/graphqlrc'
 import { fileSpecifier, runtimeSpecifier } from '../../src/build/templates/source-text'
-import { read, writeFiles } from '../helpers/files'
+import { read, temporary, writeFiles } from '../helpers/files'
 import { compileAgainst, projectAt } from '../helpers/project'
+
+// The checkout has every optional peer, and one test needs an app that lacks one.
+vi.mock('../../src/build/packages', { spy: true })
 
 const SDL = `
   interface Node { id: ID! }
@@ -182,6 +186,16 @@ describe('files in the project', () => {
     expect(await rebuild({ 'a.gql': 'query A { me { id } }' })).not.toContain('Retrieved by')
     expect(await rebuild({ 'api.graphql': `${SDL} type More { id: ID }` })).not.toContain('Retrieved by')
     expect(await rebuild({}, { endpoint: '/gql' })).not.toContain('Retrieved by')
+  })
+
+  it('get a Redis client once its last package is installed', async () => {
+    const root = temporary({ 'api.graphql': SDL, 'node_modules/@graphql-yoga/redis-event-target/index.js': '' })
+    vi.mocked(isInstalled).mockImplementation(name => existsSync(join(root, 'node_modules', name)))
+    onTestFinished(() => void vi.mocked(isInstalled).mockReset())
+    const build = async () => (await createCompiler(projectAt(root, { schemas: { api: { type: 'remote', sdl: 'api.graphql' } } }), { warn() {} }).compile()).files['pubsub.js']
+    expect(await build()).not.toContain('streams/redis')
+    writeFiles(root, { 'node_modules/ioredis/index.js': '' })
+    expect(await build()).toContain('streams/redis')
   })
 
   it('keep what a user added to .graphqlrc', () => {

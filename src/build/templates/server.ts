@@ -1,7 +1,6 @@
 import { join } from 'pathe'
 import type { OperationTable, ServerOptions } from '../../runtime/server/core/definition'
 import type { Registry } from '../documents/registry'
-import { isInstalled } from '../packages'
 import type { Project, Source } from '../project'
 import { isFile } from '../project'
 import type { LoadedSource } from '../sources/load'
@@ -13,7 +12,6 @@ import { fileSpecifier, lines, literal, runtimeSpecifier } from './source-text'
 export function serverFiles({ loaded, registry, app, sdl }: Model, project: Project): Files {
   const runtime = (path: string): string => runtimeSpecifier(project, `server/${path}`)
   const config = project.configFile && fileSpecifier(project.configFile)
-  const hasRedis = ['@graphql-yoga/redis-event-target', 'ioredis'].every(name => isInstalled(name, project))
   const isMockable = project.isMockable && !!sdl
   const operationsFile = join(project.outputDir, 'operations.json')
   const panel = join(project.assetsURL, '@fs', ['ts', 'js'].map(extension => join(project.runtimeDir, `devtools/panel.${extension}`)).find(isFile)!)
@@ -35,7 +33,7 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
     // Apart from the rest, so that a task can publish without loading any schema.
     'pubsub.js': lines(
       `export const loadConfig = async () => ${config ? `(await import(${config})).default` : '({})'}`,
-      `export const loadRedis = ${hasRedis ? `() => import(${runtime('streams/redis')})` : 'undefined'}`,
+      `export const loadRedis = ${project.hasRedis ? `() => import(${runtime('streams/redis')})` : 'undefined'}`,
     ),
     'pubsub.d.ts': lines(
       `export const loadConfig: () => Promise<import(${runtime('config')}).GraphQLServerConfig>`,
