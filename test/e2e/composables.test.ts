@@ -1,5 +1,5 @@
 // Functions given to `page.evaluate` run in the browser, with the globals that the fixture's index page sets.
-import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { built, startBuilt } from '../helpers/apps'
 import { holdReplies, hydrated, useBrowser } from '../helpers/browser'
 import { describeWith } from '../helpers/tools'
@@ -152,6 +152,15 @@ describeWith('chromium')('in the browser', () => {
         return counts
       })).toEqual([1, 1, 2, 3, 4, 4, 5])
       expect(page.calls.filter(name => name === 'Partial')).toHaveLength(2)
+    })
+
+    it('is on for every query with `client.cache`, and every call has `client.headers`', async () => {
+      const configured = await startBuilt(await built('app'), { env: { NUXT_PUBLIC_GRAPHQL_CACHE_ENABLED: 'true', NUXT_PUBLIC_GRAPHQL_HEADERS: '{"authorization":"everyone"}' } })
+      onTestFinished(() => configured.stop())
+      expect(await (await browse(configured.url)).evaluate(async () => {
+        const count = async cache => (await fetchGraphQLQuery('Count', { tag: 'all' }, { cache })).data.count
+        return [await count(), await count(), await count(false), (await fetchGraphQLQuery('Me')).data.me]
+      })).toEqual([1, 1, 2, 'everyone'])
     })
 
     it('is followed by mounted queries, with the TTL cache off', async () => {

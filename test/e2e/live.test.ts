@@ -70,6 +70,14 @@ describe('modules in a production build', () => {
   })
 })
 
+it.each([['in memory', {}, 'from a task'], ['on the config\'s own target', { OWN_TARGET: '1' }, 'FROM A TASK']])('a task publishes %s', async (_, env, text) => {
+  const { url } = await start(env)
+  const events = readEvents(await fetch(`${url}/api/graphql/op/Posted?variables={"room":"a"}`))
+  await events.next()
+  await fetch(`${url}/api/announce?room=a`, { method: 'POST' })
+  expect((await events.next()).value.data.data.posted.text).toBe(text)
+})
+
 describeWith('nginx')('behind nginx, with its default buffering and gzip', () => {
   it('one small event arrives within a second', async () => {
     const [app, port, directory] = [await start(), await freePort(), temporary({})]

@@ -65,7 +65,7 @@ describeWith('chromium')('the packed module, in a new app', { timeout: 300_000 }
       'server/api/both.ts': `export default defineEventHandler(async event => (await useServerGraphQLQuery(event, 'Bestseller')).data?.bestseller)`,
       'nuxt.config.ts': `export default defineNuxtConfig({
         modules: ['nuxt-graphql-stitch'],
-        graphql: { schemas: { local: { type: 'local', path: 'server/graphql/schema.ts' }, shop: { type: 'remote', url: '${shop.url}' } } },
+        graphql: { endpoint: '/gql', schemas: { local: { type: 'local', path: 'server/graphql/schema.ts' }, shop: { type: 'remote', url: '${shop.url}' } } },
       })`,
     })
     await nuxt('typecheck')
@@ -73,7 +73,7 @@ describeWith('chromium')('the packed module, in a new app', { timeout: 300_000 }
     const { url } = await serve()
     const page = await open(url)
     expect([await page.locator('p').allTextContents(), await (await fetch(`${url}/api/both`)).text()]).toEqual([['Teapot', 'Hello, Nuxt!'], 'Teapot'])
-    const [response] = await Promise.all([page.waitForResponse('**/op/*'), page.dispatchEvent('button', 'click')])
+    const [response] = await Promise.all([page.waitForResponse('**/gql/op/*'), page.dispatchEvent('button', 'click')])
     expect((await response.json()).data).toEqual({ bestseller: 'Teapot' })
   })
 })

@@ -37,14 +37,15 @@ describeWith('chromium')('a page with one query and one mutation', () => {
   }
 
   /** All JavaScript that the page loads or prefetches, through a query and a mutation. */
-  async function gzippedBytes(root) {
+  async function scriptsOf(root) {
     const scripts = new Set()
     const page = await open((await start(root)).url, { before: page => page.on('request', request => request.url().endsWith('.js') && scripts.add(new URL(request.url()).pathname)) })
     await page.click('button')
     await expect.poll(() => page.textContent('#ping')).toBe('pong')
     await page.waitForLoadState('networkidle')
-    return [...scripts].reduce((sum, path) => sum + gzipSync(read(root, '.output/public', path)).length, 0)
+    return [...scripts].map(path => read(root, '.output/public', path))
   }
+  const gzippedBytes = async root => (await scriptsOf(root)).reduce((sum, text) => sum + gzipSync(text).length, 0)
 
   it('loads at most 3.5 kB more than with useAsyncData and $fetch, however many operations there are', async ({ annotate }) => {
     const [plain, few, many] = [await gzippedBytes(roots.plain), await gzippedBytes(roots.small), await gzippedBytes(roots.next)]
@@ -54,7 +55,14 @@ describeWith('chromium')('a page with one query and one mutation', () => {
     expect(Math.abs(many - few)).toBeLessThan(25)
   })
 
-  it('has no document, parser or stream code in any public file that it does not need', () => {
+  it('loads no code for streams, uploads, localStorage or pagination', async () => {
+    const marks = ['text/event-stream', 'FileList', 'expires:', 'fetchNextPage']
+    const found = texts => marks.filter(mark => texts.some(text => text.includes(mark)))
+    const usingAll = filesIn(join(await built('app'), '.output/public')).map(file => read(file))
+    expect([found(await scriptsOf(roots.small)), found(usingAll)]).toEqual([[], marks])
+  })
+
+  it('has no document or parser in any public file', () => {
     const texts = filesIn(join(roots.next, '.output/public')).map(file => read(file))
     expect(texts.filter(text => /Extra\d|extraAlias|SelectionSet|query Hello/.test(text))).toEqual([])
   })

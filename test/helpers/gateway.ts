@@ -39,8 +39,8 @@ export async function makeEngine({ sources, documents = '', privateDocuments = '
   const files = [documents, privateDocuments].map((text, index) => ({ path: `${index}.gql`, label: `${index}.gql`, text, layer: 0, server: !!index, imported: false }))
   const definition = { options: serverOptions({ options, dev }), sources: loaded.map(({ source, sdl, renames }) => ({ ...source, sdl, renames })), createContext, config }
 
-  // A module is what its `index.ts` would export.
-  const available = new Map(Object.entries(modules ?? {}).map(([name, module]) => [name, async () => ({ name, label: name, index: { default: module }, sdl: [], resolvers: [] })]))
+  // A module is what its `index.ts` would export, with its resolver files under `files`.
+  const available = new Map(Object.entries(modules ?? {}).map(([name, { files = [], ...module }]) => [name, async () => ({ name, label: name, index: { default: module }, sdl: [], resolvers: files })]))
   const app = await describeComposition({ ...definition, operations: { operations: [], fragments: [] } }, available)
   if (app.problems) throw new Error(app.problems.join('\n'))
   const ordered = await orderModules(available)

@@ -48,6 +48,10 @@ describe('module folders', () => {
     expect(broken.problems).toEqual([expect.stringContaining('server/graphql/schema.ts:1:24')])
   })
 
+  it('take a type\'s resolvers from its folder\'s index', async () => {
+    expect((await withShop({ 'a/resolvers/Product/index.ts': 'export default { nope: () => 1 }' })).problems).toEqual([expect.stringContaining('"Product.nope" has a resolver')])
+  })
+
   it('need no other source', async () => {
     expect(await compile({ ...at({ 'a.graphql': 'type Query { a: Int }' }), 'a.gql': 'query A { a }' })).toMatchObject({ problems: [], warnings: [], names: ['A'] })
   })

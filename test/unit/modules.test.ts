@@ -93,6 +93,19 @@ describe.each(DOORS.flatMap(door => [[door, []], [door, [{}]]]))('modules at the
     expect([(await run()).errors[0].message, await run({ authorization: 'ada' })]).toEqual(['Sign in', { data: { products: [{ price: 21 }] } }])
   })
 
+  it('run the middleware of a resolver file, and a bare list around the module\'s own fields', async () => {
+    const mark = text => async (_, next) => await next() + text
+    const files = [
+      { type: 'Product', field: 'tag', exports: { default: () => 'tag', middleware: [mark(' of field')] } },
+      { type: 'User', exports: { default: { nick: () => 'nick' }, middleware: mark(' of type') } },
+    ]
+    const modules = { tags: { typeDefs: 'extend type Product { tag: String } extend type User { nick: String }', middleware: [mark(' of module')], files } }
+    expect(await (await setUp('{ products(first: 1) { name tag } me { name nick } }', { modules })).run()).toEqual({ data: {
+      products: [{ name: 'Product 1', tag: 'tag of field of module' }],
+      me: { name: 'Ada of type', nick: 'nick of type of module' },
+    } })
+  })
+
   it('apply a transform of the whole schema, also where the operation could be forwarded', async () => {
     const shout = (schema) => {
       const field = schema.getType('Product').getFields().name

@@ -6,6 +6,7 @@ import * as compiler from '../../src/runtime/server/local/compile'
 import { prepareLocal } from '../../src/runtime/server/local/runner'
 import { choosePlan } from '../../src/runtime/server/plans/plan'
 import { makeEngine, startGateway } from '../helpers/gateway'
+import { compileAgainst } from '../helpers/project'
 import { serveRemote, sleep } from '../helpers/servers'
 
 describe('planning', () => {
@@ -138,6 +139,15 @@ describe('compiling', () => {
   it('leaves the schema as it was', async () => {
     const { schema } = await afterWarmUp({ typeDefs: THING, query: '{ it { list { name } } }', data: () => ({}) })
     expect([schema.getType('Thing').isTypeOf, schema.getType('Thing').getFields().list.resolve, schema.getType('__Coerced')]).toEqual([undefined, undefined, undefined])
+  })
+
+  it.each([true, false])('is part of the server only with `jit: true`, given %s', async (jit) => {
+    expect((await compileAgainst(THING, {}, { server: { jit } })).files['server.js'].includes('local/compile')).toBe(jit)
+  })
+
+  it('is not missed where there is no compiler', async () => {
+    const { ask } = await startGateway({ sources: { local: createSchema({ typeDefs: THING, resolvers: { Query: { it: () => ({ name: 'a' }) } } }) }, server: { jit: false } })
+    for (let run = 0; run < 4; run++) expect((await ask('{ it { name } }')).body).toEqual({ data: { it: { name: 'a' } } })
   })
 
   it('waits until a query repeats', async () => {

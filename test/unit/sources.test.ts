@@ -21,6 +21,11 @@ describe('a local source', () => {
     expect(result.files['operations.d.ts']).toContain('hello: string | null')
   })
 
+  it('gets its context from the file that `context` names, before the conventional one', async () => {
+    const files = { 'server/graphql/context.ts': '', 'server/other.ts': '' }
+    expect((await compileAgainst('type Query { a: Int }', files, { context: 'server/other.ts' })).files['context.js']).toContain('server/other')
+  })
+
   it('is named when it is missing', async () => {
     await expect(compile({}, { schemas: { main: { type: 'local', path: 'server/nope.ts' } } }))
       .rejects.toThrow('server/nope.ts  This file does not exist. Create it with an export named `schema`, or correct `graphql.schemas.main.path`.')

@@ -8,6 +8,7 @@ import { WebSocketServer } from 'ws'
 import { overWebSocket } from '../../src/runtime/server/remote/websocket'
 import { createPubSub } from '../../src/runtime/server/streams/pubsub'
 import { enableScopes } from '../../src/runtime/server/streams/scope'
+import { backOff } from '../../src/runtime/shared/back-off'
 import { takeLogs } from '../helpers/console'
 import { codeOf, startGateway, subscribeTo } from '../helpers/gateway'
 import { readEvents, sendJSON, serveRemote, sleep } from '../helpers/servers'
@@ -141,6 +142,21 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('a stream, %s', (_,
     await listening()
   })
 
+  it('on a single connection is under the limits, and under `trustedOnly`', async () => {
+    async function refusalOf(params, server) {
+      const { url, send, post } = await startGateway({ sources: { local: makeSource().schema }, documents, server, config: { plugins } })
+      const target = `${url}/stream?token=${(await send(`${url}/stream`, { method: 'PUT' })).text}`
+      const events = readEvents(await fetch(target))
+      const { body } = await post(target, { ...params, extensions: { operationId: '1' } })
+      return (body ?? (await events.next()).value.data.payload).errors[0].message
+    }
+    const limits = { bodyBytes: 300, depth: 1, aliases: 0 }
+    expect(await refusalOf({ query: '{ a }'.padEnd(300) }, { limits })).toContain('limits.bodyBytes')
+    expect(await refusalOf({ query: 'subscription { b: wrapped }' }, { limits })).toContain('limits.aliases')
+    expect(await refusalOf({ operationName: 'Room', variables: { id: [[1]] } }, { limits })).toContain('limits.depth')
+    expect(await refusalOf({ query: 'subscription { wrapped }' }, { trustedOnly: true })).toContain('trustedOnly')
+  })
+
   it('on a single connection belongs to the caller who reserved it, and expires unused', async () => {
     const { url, send, post } = await setUp()
     const reserve = async headers => (await send(`${url}/stream`, { method: 'PUT', headers })).text
@@ -206,6 +222,12 @@ describe.each([['SSE', false, []], ['graphql-ws', true, []], ['SSE and the stitc
     gateway.state.refusal = 'Who?'
     expect((await (await subscribeTo(gateway, 'Room', { id: 7 })).next()).errors[0].message).toBe('Who?')
   })
+})
+
+it.each([[0, [250, 500, 1000, 1500]], [1, [500, 1000, 2000, 3000]]])('backs off by doubling up to a maximum, with jitter %i', (jitter, delays) => {
+  const random = vi.spyOn(Math, 'random').mockReturnValue(jitter)
+  onTestFinished(() => random.mockRestore())
+  expect([0, 1, 2, 9].map(failures => backOff(failures, 500, 3000))).toEqual(delays)
 })
 
 describe('publish and subscribe', () => {
