@@ -56,7 +56,7 @@ const sqlite = {
   ],
 }
 
-async function startPostgres() {
+export async function startPostgres() {
   const directory = mkdtempSync(join(tmpdir(), 'graphql-pg-'))
   chmodSync(directory, 0o777)
   // PostgreSQL refuses to run as root.
@@ -74,14 +74,24 @@ export const DATABASES = {
   async PostgreSQL(config) {
     const server = await startPostgres()
     const db = (await import('drizzle-orm/node-postgres')).drizzle(server.url, config)
+    return { ...postgres, db, url: server.url, close: () => db.$client.end().then(server.stop) }
+  },
+  async 'postgres.js'(config) {
+    const server = await startPostgres()
+    const db = (await import('drizzle-orm/postgres-js')).drizzle({ ...config, connection: { url: server.url, onnotice() {} } })
     return { ...postgres, db, close: () => db.$client.end().then(server.stop) }
   },
   async PGlite(config) {
     const db = (await import('drizzle-orm/pglite')).drizzle({ ...config, connection: {} })
+    await db.$client.waitReady
     return { ...postgres, db, close: () => db.$client.close() }
   },
   async libSQL(config) {
     const db = (await import('drizzle-orm/libsql')).drizzle(':memory:', config)
+    return { ...sqlite, db, close: () => db.$client.close() }
+  },
+  async 'better-sqlite3'(config) {
+    const db = (await import('drizzle-orm/better-sqlite3')).drizzle(':memory:', config)
     return { ...sqlite, db, close: () => db.$client.close() }
   },
   async D1(config) {

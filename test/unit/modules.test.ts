@@ -199,3 +199,16 @@ it.each([[[]], [[{}]]])('makes loaders anew for each event of a subscription, wi
   const { next } = await subscribeTo(await startGateway({ sources: {}, modules: { live }, documents: 'subscription It { loaded }', config: { plugins } }), 'It')
   expect([await next(), await next()]).toEqual([{ data: { loaded: [1, 1] } }, { data: { loaded: [2, 2] } }])
 })
+
+it('fails a remote\'s nested field whose arguments middleware changes too late', async () => {
+  const blog = await serveRemote(createSchema({
+    typeDefs: 'type User { posts(drafts: Boolean): [String] } type Query { me: User }',
+    resolvers: { Query: { me: () => ({ posts: ({ drafts }) => drafts ? ['draft'] : ['post'] }) } },
+  }))
+  const noDrafts = (call, next) => (call.args.drafts = false, next())
+  const { ask } = await startGateway({ sources: { blog }, modules: { guards: { middleware: { 'User.posts': noDrafts } } } })
+
+  expect((await ask('{ me { posts(drafts: false) } }')).body).toEqual({ data: { me: { posts: ['post'] } } })
+  expect((await ask('{ me { posts(drafts: true) } }')).body.data).toEqual({ me: { posts: null } })
+  expect(takeLogs()).toContain('Middleware changed the arguments of "User.posts" after its source had answered')
+})

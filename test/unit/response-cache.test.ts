@@ -4,6 +4,8 @@ import { setCookie } from 'h3'
 import { createStorage } from 'unstorage'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { boundedMemory } from '../../src/runtime/server/cache/store'
+import { callInProcess } from '../../src/runtime/server/doors/in-process'
+import { portOf } from '../../src/runtime/server/routes/h3/port'
 import { takeLogs } from '../helpers/console'
 import { DOORS, startGateway } from '../helpers/gateway'
 import { serveRemote, sleep } from '../helpers/servers'
@@ -65,6 +67,23 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
       for (const locale of ['fr', 'de']) expect((await named('Far', {}, { 'x-locale': locale })).body.data.far).toBe(locale)
     }
     expect([state.runs, far.requests.length]).toEqual([3, 2])
+  })
+
+  it('keeps one entry for any number of variables that the operation does not declare', async () => {
+    const storage = createStorage({ driver: boundedMemory() })
+    const { named, state } = await setUp({ storage })
+    for (let other = 0; other < 50; other++) await named('Me', { n: 1, other })
+    expect([state.runs, (await storage.getKeys('entry')).length]).toEqual([1, 1])
+  })
+
+  it('answers from an entry of format 1, under the key that it was stored with', async () => {
+    const storage = createStorage({ driver: boundedMemory() })
+    await storage.setItems([
+      { key: 'stamp:all', value: 'sa' },
+      { key: 'stamp:op:Me', value: 'sb' },
+      { key: 'entry:ZMckSKCy4rUtbhYhRQdTxIwLikd3fQwceVLiTWKjrms', value: `v1|${Date.now() + 60_000}|sa,sb|{"data":{"me":"a|b"}}` },
+    ])
+    expect((await (await setUp({ storage })).named('Me', { n: 1 }, { 'x-user': 'ada' })).body).toEqual({ data: { me: 'a|b' } })
   })
 
   it('executes concurrent misses once, and again after the TTL', async () => {
@@ -153,4 +172,20 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
     expect((await (await setUp({ cache: { session: () => ({}) } })).named('Me')).status).toBe(500)
     expect(takeLogs()).toContain('must return a string')
   })
+})
+
+it('leaves what a mutation puts in the context there for the later operations of its request', async () => {
+  const resolvers = { Query: { me: (_, __, { user }) => user }, Mutation: { signIn: (_, __, context) => context.user = 'ada' } }
+  async function signInAndAsk(event) {
+    const call = (name, type) => callInProcess(portOf(event, engine), { name, type, variables: {}, headers: {} }, 'server')
+    await call('SignIn', 'mutation')
+    return (await call('Me', 'query')).body
+  }
+  const { engine, post, url } = await startGateway({
+    sources: { local: createSchema({ typeDefs: 'type Query { me: String } type Mutation { signIn: String }', resolvers }) },
+    documents: 'query Me { me } mutation SignIn { signIn }',
+    config: { responseCache: { session: ({ user }) => user } },
+    middleware: [signInAndAsk],
+  })
+  expect((await post(url, {})).body).toEqual({ data: { me: 'ada' } })
 })

@@ -104,6 +104,55 @@ describe.each([['a local source', false, []], ['a remote', true, []], ['a remote
   })
 })
 
+describe.each([
+  ['alone', {}],
+  ['beside a module', { modules: { more: { typeDefs: 'type Query { more: Int }' } } }],
+  ['behind plugins', { config: { plugins: [{}] } }],
+])('what a role cannot see keeps its default, for a local source %s', (_, settings) => {
+  const echo = (_, args) => JSON.stringify(args)
+  const schema = createSchema({
+    typeDefs: `
+      type Article { id: Int, notes(all: Boolean = false): String }
+      type Draft { id: Int }
+      union Hit = Article | Draft
+      input Range { from: Int, published: Boolean = true }
+      input Search { text: String, ranges: [Range!], first: Range = { from: 1, published: false } }
+      type Query { articles(publishedOnly: Boolean = true): String, search(by: Search = { ranges: [{ published: false }] }): String, hits: [Hit] }
+      type Subscription { posted(publishedOnly: Boolean = true): Posted }
+      type Posted { args: String, hits: [Hit] }`,
+    resolvers: {
+      Query: { articles: echo, search: echo, hits: () => [{ __typename: 'Article', notes: args => JSON.stringify(args) }] },
+      Subscription: { posted: { async* subscribe(_, args) { yield { posted: { args: JSON.stringify(args) } } } } },
+    },
+  })
+  const deny = ['Query.articles(publishedOnly:)', 'Subscription.posted(publishedOnly:)', 'Article.notes(all:)', 'Range.published', 'Draft']
+  const setUp = () => startGateway({
+    ...settings,
+    sources: { blog: schema },
+    documents: 'subscription Posted { posted { args hits { __typename } } }',
+    server: { introspection: true },
+    createContext: event => ({ role: event.headers.get('x-role') ?? undefined }),
+    config: { ...settings.config, roles: { admin: true, anonymous: { deny } } },
+  })
+
+  it.each(['hits { ... on Article { notes } }', '__type(name: "Hit") { name }'])('when the query also selects %s', async (selection) => {
+    const { ask } = await setUp()
+    const query = `query ($by: Search) { articles byDefault: search given: search(by: $by) literal: search(by: { first: {} }) ${selection} }`
+    const dataFor = async (role) => {
+      const { body } = await ask(query, { by: { ranges: [{ from: 2 }] } }, as(role))
+      return JSON.parse(JSON.stringify(body.data), (_, value) => typeof value === 'string' && value[0] === '{' ? JSON.parse(value) : value)
+    }
+    expect(await dataFor()).toEqual(await dataFor('admin'))
+    expect((await dataFor()).articles).toEqual({ publishedOnly: true })
+  })
+
+  it('in a subscription, and stays out of introspection', async () => {
+    const gateway = await setUp()
+    expect((await (await subscribeTo(gateway, 'Posted')).next()).data.posted.args).toBe('{"publishedOnly":true}')
+    expect((await gateway.ask(getIntrospectionQuery())).text).not.toMatch(/published/)
+  })
+})
+
 it('takes the role that a plugin has put in the context', async () => {
   const plugins = [{ onContextBuilding: ({ context, extendContext }) => extendContext({ role: context.request.headers.get('x-role') }) }]
   const { named } = await startGateway({ sources: { shop: shopSchema() }, documents: 'query Prices { products { price } }', config: { roles, plugins } })

@@ -1,12 +1,18 @@
-import type { Column, SQL } from 'drizzle-orm'
+import type { SQL } from 'drizzle-orm'
 import { sql } from 'drizzle-orm'
 import { isRecord } from '../shared/records'
+import { FILTER_SIZES } from './budget'
+import type { Condition } from './conditions'
+import { combine, joinCanFail, underRule } from './conditions'
 import { badInput } from './errors'
+import { requireConsent } from './guards'
 import type { Entity, Field, Relation } from './model'
+import { operatorCondition } from './operators'
 import type { Scope } from './scope'
-import { all, assertColumn, assertDepth, evaluate, from, grantOf, joinOf } from './scope'
+import { assertColumn, assertDepth, evaluate, grantOf } from './scope'
+import { all, any, columnsAt, commas, pairwiseEqual, tableAt } from './sql'
 
-/** A caller's filter sees only what their role sees. That of a write may hold no empty condition. A rule sees everything. */
+/** A caller's filter sees only what their role sees, and that of a write may hold no empty condition. A rule sees all. */
 type Mode = 'read' | 'write' | 'rule'
 
 interface Place {
@@ -14,20 +20,24 @@ interface Place {
   entity: Entity
   level: number
   mode: Mode
+  /** How many relations the filter has followed to here. */
   depth: number
+  /** Inside `none`, where a condition that matches nothing selects everything. */
+  isNegated: boolean
 }
 
-const COMPARISONS: Record<string, string> = { eq: '=', ne: '<>', lt: '<', lte: '<=', gt: '>', gte: '>=' }
-const MAX_LIST = 10_000
+const QUANTIFIERS = ['some', 'every', 'none']
 
 class MissingValue extends Error {}
 
-/** A rule as SQL. If any value in it is missing, as `context.user?.id` may be, no row passes. */
-export async function ruleSQL(scope: Scope, entity: Entity, level: number, rule: unknown): Promise<SQL> {
+/** A rule as SQL, or nothing if every row passes. If a value in it is missing, as `context.user?.id` may be, no row does. */
+export async function ruleSQL(scope: Scope, entity: Entity, level: number, rule: unknown): Promise<SQL | undefined> {
   const filter = await evaluate(scope, rule)
-  if (!isRecord(filter)) return filter === true ? sql`true` : sql`false`
+  if (filter === true) return
+  if (!isRecord(filter)) return sql`false`
   try {
-    return await filterSQL({ scope, entity, level, mode: 'rule', depth: 0 }, filter, true)
+    const place: Place = { scope, entity, level, mode: 'rule', depth: 0, isNegated: false }
+    return combine(await conditionsOf(place, filter, true), all).sql
   }
   catch (error) {
     if (error instanceof MissingValue) return sql`false`
@@ -35,89 +45,153 @@ export async function ruleSQL(scope: Scope, entity: Entity, level: number, rule:
   }
 }
 
-export function visibleSQL(scope: Scope, entity: Entity, level: number): Promise<SQL> {
+export function visibleSQL(scope: Scope, entity: Entity, level: number): Promise<SQL | undefined> {
+  scope.entitiesRead.add(entity)
   return ruleSQL(scope, entity, level, grantOf(scope, entity, 'query').where)
 }
 
+/** A caller's `where`. Its conditions must go through `underRule`. */
+export function callerConditions(scope: Scope, entity: Entity, level: number, where: unknown, mode: 'read' | 'write'): Promise<Condition[]> {
+  return conditionsOf({ scope, entity, level, mode, depth: 0, isNegated: false }, where ?? {}, mode === 'read')
+}
+
 /** The rows that a caller can see and has asked for. */
-export async function whereSQL(scope: Scope, entity: Entity, level: number, where: unknown, mode: 'read' | 'write' = 'read'): Promise<SQL> {
-  return all([await visibleSQL(scope, entity, level), await filterSQL({ scope, entity, level, mode, depth: 0 }, where ?? {}, mode === 'read')])
+export async function whereSQL(scope: Scope, entity: Entity, level: number, where: unknown, mode: 'read' | 'write'): Promise<SQL> {
+  return underRule(await visibleSQL(scope, entity, level), await callerConditions(scope, entity, level, where, mode))
 }
 
 function refuseEmpty({ mode, entity }: Place): void {
   if (mode === 'rule') throw new MissingValue()
-  if (mode === 'write') throw badInput(`\`where\` is missing or has an empty condition, which would reach every row of "${entity.key}". A variable may be undefined.`)
+  if (mode === 'read') return
+  throw badInput(
+    `\`where\` is missing or has an empty condition, which would reach every row of "${entity.key}". `
+    + 'A variable may be undefined. To mean every row, say so, as with `isNotNull: true` on a key.',
+  )
 }
 
 function entriesOf(place: Place, filter: unknown, mayBeEmpty = false): [string, unknown][] {
-  const entries = isRecord(filter) ? Object.entries(filter) : [['a filter', filter] as [string, unknown]]
-  const missing = entries.find(([, value]) => value == null || (Array.isArray(value) && value.includes(undefined)))
-  if (missing) throw place.mode === 'rule' ? new MissingValue() : badInput(`In a filter, \`${missing[0]}\` cannot be null. Leave it out, or use \`isNull\`.`)
-  if (!entries.length && !mayBeEmpty) refuseEmpty(place)
+  const entries: [string, unknown][] = isRecord(filter) ? Object.entries(filter) : [['a filter', filter]]
+  const missing = entries.find(([, value]) => value == null || (Array.isArray(value) && value.some(item => item == null)))
+  if (missing && place.mode === 'rule') throw new MissingValue()
+  if (missing) throw badInput(`In a filter, \`${missing[0]}\` cannot be null. Leave it out, or use \`isNull\`.`)
+
+  // A promise that a rule forgot to await has no keys either.
+  const isLiteral = [Object.prototype, null].includes(Object.getPrototypeOf(filter))
+  if (!entries.length && !(mayBeEmpty && isLiteral)) refuseEmpty(place)
   return entries
 }
 
-async function filterSQL(place: Place, filter: unknown, mayBeEmpty = false): Promise<SQL> {
-  const { scope, entity, level, mode } = place
-  const conditions: SQL[] = []
-  for (const [key, value] of entriesOf(place, filter, mayBeEmpty)) {
-    const [field, relation] = [entity.fields.get(key), entity.relations.get(key)]
-    if (key === 'AND' || key === 'OR') {
-      const parts: SQL[] = []
-      for (const part of value as unknown[]) parts.push(await filterSQL(place, part))
-      if (key === 'AND' && !parts.length) refuseEmpty(place)
-      conditions.push(key === 'AND' ? all(parts) : parts.length ? sql`(${sql.join(parts, sql` or `)})` : sql`false`)
-    }
-    else if (field) {
-      if (mode !== 'rule') assertColumn(scope, entity, 'query', key)
-      for (const [operator, operand] of entriesOf(place, value)) conditions.push(operatorSQL(place, field, entity.at(level)[key]!, operator, operand))
-    }
-    else if (relation) {
-      for (const [quantifier, inner] of relation.isList ? entriesOf(place, value) : [['some', value] as const]) conditions.push(await relationSQL(place, relation, quantifier, inner))
-    }
-    else {
-      throw new Error(`A filter on "${entity.key}" names "${key}", which is neither a column nor a relation.`)
-    }
-  }
-  return all(conditions)
+function spend({ scope, mode }: Place, size: number, operand?: unknown): void {
+  if (mode !== 'rule') scope.budget.spendOnFilter(size, operand)
 }
 
-async function relationSQL(place: Place, relation: Relation, quantifier: string, filter: unknown): Promise<SQL> {
+/** The conditions of a filter, all of which must hold. */
+async function conditionsOf(place: Place, filter: unknown, mayBeEmpty = false): Promise<Condition[]> {
+  const { entity } = place
+  const entries = entriesOf(place, filter, mayBeEmpty)
+  if (!entries.length && !mayBeEmpty) spend(place, FILTER_SIZES.condition)
+
+  const conditions: Condition[][] = []
+  for (const [key, value] of entries) {
+    const field = entity.fields.get(key)
+    const relation = entity.relations.get(key)
+    if (key === 'AND' || key === 'OR') conditions.push(await groupConditions(place, key, value as unknown[]))
+    else if (field) conditions.push(await columnConditions(place, field, value))
+    else if (relation) conditions.push(await relationConditions(place, relation, value))
+    else throw new Error(`A filter on "${entity.key}" names "${key}", which is neither a column nor a relation.`)
+  }
+  return conditions.flat()
+}
+
+/** For a list that is empty, and so always holds or never does. */
+function refuseIfWidening(place: Place, holds: boolean): void {
+  if (place.mode === 'write' && holds !== place.isNegated) refuseEmpty(place)
+}
+
+async function groupConditions(place: Place, key: 'AND' | 'OR', filters: unknown[]): Promise<Condition[]> {
+  if (!filters.length) {
+    spend(place, FILTER_SIZES.condition)
+    if (key === 'AND') refuseEmpty(place)
+    else refuseIfWidening(place, false)
+  }
+  const parts: Condition[][] = []
+  for (const filter of filters) parts.push(await conditionsOf(place, filter))
+  return key === 'AND' ? parts.flat() : [combine(parts.map(part => combine(part, all)), any)]
+}
+
+async function columnConditions(place: Place, field: Field, operators: unknown): Promise<Condition[]> {
+  const { scope, entity, level, mode } = place
+  if (mode !== 'rule') assertColumn(scope, entity, 'query', field.key)
+  const entries = entriesOf(place, operators)
+  if (!entries.length) spend(place, FILTER_SIZES.condition)
+
+  // A row's key is its address, and asking for a row by it tells nothing of the other columns.
+  const isAddress = entity.primaryKey.includes(field) && entries.every(([operator]) => operator === 'eq' || operator === 'inArray')
+  if (mode !== 'rule' && !isAddress) await requireConsent(scope, entity, field)
+
+  return entries.map(([operator, operand]) => {
+    const isList = operator === 'inArray' || operator === 'notInArray'
+    if (isList && !(operand as unknown[]).length) refuseIfWidening(place, operator === 'notInArray')
+    const condition = operatorCondition(scope, field, entity.at(level)[field.key]!, operator, operand)
+    if (!condition) throw new Error(`A filter on "${entity.key}.${field.key}" has the unknown operator "${operator}".`)
+
+    spend(place, FILTER_SIZES.condition, operand)
+    for (const item of isList ? operand as unknown[] : []) spend(place, FILTER_SIZES.listItem, item)
+    return condition
+  })
+}
+
+async function relationConditions(place: Place, relation: Relation, value: unknown): Promise<Condition[]> {
+  const quantified: [string, unknown][] = relation.isList ? entriesOf(place, value) : [['some', value]]
+  if (!quantified.length) spend(place, FILTER_SIZES.condition)
+  const conditions: Condition[] = []
+  for (const [quantifier, filter] of quantified) {
+    if (!QUANTIFIERS.includes(quantifier)) {
+      throw new Error(`A filter on "${place.entity.key}.${relation.key}" takes some, every or none, not "${quantifier}".`)
+    }
+    conditions.push(await quantifiedCondition(place, relation, quantifier, filter))
+  }
+  return conditions
+}
+
+async function quantifiedCondition(place: Place, relation: Relation, quantifier: string, filter: unknown): Promise<Condition> {
   const { scope, entity, level, mode } = place
   const { target } = relation
-  if (!['some', 'every', 'none'].includes(quantifier)) throw new Error(`A filter on "${entity.key}.${relation.key}" takes some, every or none, not "${quantifier}".`)
-  if (mode !== 'rule') assertDepth(scope, place.depth + 1)
+  const isRule = mode === 'rule'
+  const isNegated = quantifier === 'none' ? !place.isNegated : place.isNegated
+  const inside: Place = { ...place, entity: target, level: level + 1, depth: place.depth + 1, isNegated }
+  if (!isRule) assertDepth(scope, inside.depth)
+  spend(place, FILTER_SIZES.relation)
+  scope.entitiesRead.add(target)
 
-  const inner = await filterSQL({ ...place, entity: target, level: level + 1, depth: place.depth + 1 }, filter, quantifier !== 'every')
-  const visible = mode === 'rule' ? [] : [await visibleSQL(scope, target, level + 1)]
+  // `{}` asks whether there is a related row. In a write, it is what an undefined variable leaves behind.
+  const mayBeEmpty = quantifier !== 'every' && mode !== 'write'
+  const matching = await conditionsOf(inside, filter, mayBeEmpty)
   // A comparison with null is neither true nor false, and such a row does not match.
-  const rows = all([joinOf(entity, relation, level), ...visible, quantifier === 'every' ? sql`not coalesce(${inner}, false)` : inner])
-  return sql`${sql.raw(quantifier === 'some' ? '' : 'not ')}exists (select 1 from ${from(target, level + 1)} where ${rows})`
-}
+  const failing = (parts: SQL[]): SQL => sql`not coalesce(${all(parts)}, false)`
+  const conditions = quantifier === 'every' ? [combine(matching, failing)] : matching
 
-function operatorSQL(place: Place, field: Field, column: Column, operator: string, operand: unknown): SQL {
-  const not = sql.raw(operator.startsWith('not') ? 'not ' : '')
-  if (Object.hasOwn(COMPARISONS, operator)) return sql`${column} ${sql.raw(COMPARISONS[operator]!)} ${sql.param(field.encode(operand), field.column)}`
-  if (operator === 'isNull' || operator === 'isNotNull') return sql`${column} is ${sql.raw(!operand === (operator === 'isNull') ? 'not ' : '')}null`
-
-  if (operator === 'inArray' || operator === 'notInArray') {
-    const values = (operand as unknown[]).map(field.encode)
-    if (values.length > MAX_LIST) throw badInput(`\`${operator}\` takes at most ${MAX_LIST} values.`)
-    if (!values.length && operator === 'notInArray' && place.mode === 'write') refuseEmpty(place)
-    if (!values.length) return operator === 'inArray' ? sql`false` : sql`true`
-    // One parameter for the whole list, since D1 allows a hundred.
-    return place.scope.isPostgres || !field.isOrdered
-      ? sql`${column} ${not}in ${values.map(value => sql.param(value, field.column))}`
-      : sql`${column} ${not}in (select ${field.kind === 'bigint' || field.kind === 'decimal' ? sql`cast(value as numeric)` : sql`value`} from json_each(${JSON.stringify(values.map(value => field.column.mapToDriverValue(value)))}))`
+  const visible = isRule ? undefined : await visibleSQL(scope, target, inside.level)
+  if (!isRule) {
+    // What middleware keeps out of the relation is not there for a filter either.
+    const { where } = await requireConsent(scope, entity, relation)
+    if (where) conditions.push(...await conditionsOf({ ...inside, mode: 'read' }, where, true))
   }
 
-  if (!['like', 'notLike', 'ilike', 'notIlike'].includes(operator)) throw new Error(`A filter on "${place.entity.key}.${field.key}" has the unknown operator "${operator}".`)
-  const ignoresCase = /ilike/i.test(operator)
-  if (place.scope.isPostgres) return sql`${column} ${not}${sql.raw(ignoresCase ? 'ilike' : 'like')} ${operand}`
-  // SQLite's `like` ignores case, and its `glob` does not.
-  return ignoresCase ? sql`${column} ${not}like ${operand} escape '\\'` : sql`${column} ${not}glob ${toGlob(operand as string)}`
+  const exists = existsSQL(place, relation, visible, conditions)
+  const canFail = joinCanFail(relation) || conditions.some(condition => condition.canFail)
+  return { sql: quantifier === 'some' ? exists : sql`not ${exists}`, canFail }
 }
 
-function toGlob(pattern: string): string {
-  return pattern.replace(/\\(.)|[%_*?[]/gs, (match, escaped?: string) => match === '%' ? '*' : match === '_' ? '?' : (escaped ?? match).replace(/[*?[]/, '[$&]'))
+function existsSQL({ scope, level, depth }: Place, relation: Relation, visible: SQL | undefined, conditions: Condition[]): SQL {
+  const here = columnsAt(relation.source, level, relation.sourceKey)
+  const there = columnsAt(relation.target, level + 1, relation.targetKey)
+  const table = tableAt(relation.target, level + 1)
+
+  // SQLite runs a correlated subquery for each outer row, so lists within lists would multiply. This form runs once.
+  if (!scope.isPostgres && relation.isList && depth >= 2) {
+    return sql`coalesce((${commas(here)}) in (select ${commas(there)} from ${table} where ${underRule(visible, conditions)}), false)`
+  }
+  const join: Condition = { sql: pairwiseEqual(there, here), canFail: joinCanFail(relation) }
+  return sql`exists (select 1 from ${table} where ${underRule(visible, [join, ...conditions])})`
 }

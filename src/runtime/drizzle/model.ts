@@ -1,7 +1,21 @@
-import type { Column, Table } from 'drizzle-orm'
-import { aliasedTable, createTableRelationsHelpers, extractTablesRelationalConfig, getTableColumns, is, Many, normalizeRelation } from 'drizzle-orm'
+import type { Column, TablesRelationalConfig } from 'drizzle-orm'
+import {
+  aliasedTable,
+  createTableRelationsHelpers,
+  extractTablesRelationalConfig,
+  getTableColumns,
+  is,
+  Many,
+  normalizeRelation,
+  One,
+  Table,
+} from 'drizzle-orm'
 import type { Codec } from './columns'
 import { codecOf } from './columns'
+import type { Reference } from './constraints'
+import { foreignKeysOf, primaryKeyOf } from './constraints'
+import { dialectOf } from './drivers'
+import { fault } from './errors'
 
 export interface Field extends Codec {
   key: string
@@ -10,10 +24,12 @@ export interface Field extends Codec {
 
 export interface Relation {
   key: string
+  source: Entity
   target: Entity
   isList: boolean
-  /** Pairs of a column here and one in the target. */
-  on: [here: string, there: string][]
+  /** The columns of the source, and those of the target that must equal them. */
+  sourceKey: Field[]
+  targetKey: Field[]
 }
 
 /** A table, under the name by which its module exports it. */
@@ -30,47 +46,85 @@ export interface Entity {
 
 export interface Model {
   entities: Map<string, Entity>
-  isPostgres: boolean
+  /** Between all tables, excluded ones too. */
+  references: Reference[]
+  dialect: 'PostgreSQL' | 'SQLite'
 }
 
-export const pascal = (name: string): string => name.replace(/(?:^|[\W_]+)(\w)/g, (_, letter: string) => letter.toUpperCase())
-
-export function fault(message: string): never {
-  throw new Error(`createDrizzleSchema: ${message}`)
+interface Exclusions {
+  tables?: string[]
+  relations?: string[]
 }
 
-export function buildModel(module: Record<string, unknown>, exclude: { tables?: string[], relations?: string[] } = {}): Model {
+export function pascal(name: string): string {
+  return name.replace(/(?:^|[\W_]+)(\w)/g, (_, letter: string) => letter.toUpperCase())
+}
+
+export function buildModel(module: Record<string, unknown>, exclude: Exclusions = {}): Model {
+  const allTables = Object.values(module ?? {}).filter(value => is(value, Table))
+  const dialect = checkDialect(allTables)
   const { tables, tableNamesMap } = extractTablesRelationalConfig(module, createTableRelationsHelpers)
-  const unknown = [
-    ...exclude.tables?.filter(name => !tables[name]) ?? [],
-    ...exclude.relations?.filter(name => !tables[name.split('.')[0]!]?.relations[name.split('.')[1]!]) ?? [],
-  ]
-  if (unknown.length) fault(`\`exclude\` names "${unknown[0]}", which does not exist.`)
+  checkExclusions(exclude, tables)
 
-  const entities = new Map(Object.entries(tables).filter(([key]) => !exclude.tables?.includes(key)).map(([key, config]): [string, Entity] => {
-    const table = module[key] as Table
-    const fields = new Map(Object.entries(config.columns).map(([name, column]) => [name, { ...codecOf(column), key: name, column }]))
-    const invalid = [key, ...fields.keys()].find(name => !/^(?!__|AND$|OR$)[a-z_]\w*$/i.test(name) && !/^(?:and|or)$/.test(name))
-    if (invalid) fault(`"${invalid}" in table "${key}" cannot be a GraphQL name. Give it another key in the Drizzle table.`)
+  const included = Object.keys(tables).filter(key => !exclude.tables?.includes(key))
+  const entities = new Map(included.map(key => [key, toEntity(key, module[key] as Table)]))
 
-    const aliases = [config.columns]
-    const at = (level: number): Record<string, Column> => aliases[level] ??= { ...getTableColumns(aliasedTable(table, `_${level}`)) }
-    const primaryKey = [...fields.values()].filter(({ column }) => config.primaryKey.some(({ name }) => name === column.name))
-    return [key, { key, typeName: pascal(key), table, fields, relations: new Map(), primaryKey, at }]
-  }))
-
-  const keyOf = ({ fields }: Entity, { name }: Column): string => [...fields.values()].find(({ column }) => column.name === name)!.key
-  for (const entity of entities.values()) {
-    for (const [key, relation] of Object.entries(tables[entity.key]!.relations)) {
+  for (const source of entities.values()) {
+    for (const [key, relation] of Object.entries(tables[source.key]!.relations)) {
       const target = [...entities.values()].find(({ table }) => table === relation.referencedTable)
-      if (!target || exclude.relations?.includes(`${entity.key}.${key}`)) continue
-      if (entity.fields.has(key)) fault(`"${entity.key}.${key}" is both a column and a relation. Rename or exclude the relation.`)
+      if (!target || exclude.relations?.includes(`${source.key}.${key}`)) continue
+      if (source.fields.has(key)) fault(`"${source.key}.${key}" is both a column and a relation. Rename or exclude the relation.`)
+
       const { fields, references } = normalizeRelation(tables, tableNamesMap, relation)
-      entity.relations.set(key, { key, target, isList: is(relation, Many), on: fields.map((column, index) => [keyOf(entity, column), keyOf(target, references[index]!)]) })
+      const sourceKey = fields.map(column => fieldOf(source, column))
+      const targetKey = references.map(column => fieldOf(target, column))
+      source.relations.set(key, { key, source, target, isList: is(relation, Many), sourceKey, targetKey })
     }
   }
+  return { entities, dialect, references: referencesOf(allTables, tables) }
+}
 
-  const dialects = new Set([...entities.values()].flatMap(({ fields }) => [...fields.values()].map(({ column }) => /^(?:Pg|SQLite)/.exec(column.columnType)?.[0])))
-  if (dialects.size !== 1 || dialects.has(undefined)) fault('`tables` must hold PostgreSQL tables or SQLite tables. Pass the whole module: `import * as tables`.')
-  return { entities, isPostgres: dialects.has('Pg') }
+function checkDialect(tables: Table[]): Model['dialect'] {
+  const dialects = [...new Set(tables.map(dialectOf))]
+  const unsupported = dialects.find(name => name && name !== 'PostgreSQL' && name !== 'SQLite')
+  if (unsupported) fault(`${unsupported} is not supported. \`tables\` must hold PostgreSQL tables or SQLite tables.`)
+  if (dialects.length !== 1 || !dialects[0]) {
+    fault('`tables` must hold PostgreSQL tables or SQLite tables. Pass the whole module: `import * as tables`.')
+  }
+  return dialects[0] as Model['dialect']
+}
+
+function checkExclusions(exclude: Exclusions, tables: TablesRelationalConfig): void {
+  const isRelation = ([table, relation]: string[]): boolean => !!tables[table!]?.relations[relation!]
+  const unknown = exclude.tables?.find(name => !tables[name]) ?? exclude.relations?.find(name => !isRelation(name.split('.')))
+  if (unknown) fault(`\`exclude\` names "${unknown}", which does not exist.`)
+}
+
+function toEntity(key: string, table: Table): Entity {
+  const columns: Record<string, Column> = getTableColumns(table)
+  const fields = new Map(Object.entries(columns).map(([name, column]) => [name, { ...codecOf(column), key: name, column }]))
+  const isName = (name: string): boolean => /^(?!__|AND$|OR$)[a-zA-Z_]\w*$/.test(name)
+  const invalid = [key, ...fields.keys()].find(name => !isName(name))
+  if (invalid) fault(`"${invalid}" in table "${key}" cannot be a GraphQL name. Give it another key in the Drizzle table.`)
+
+  const aliases = [columns]
+  const at: Entity['at'] = level => aliases[level] ??= { ...getTableColumns(aliasedTable(table, `_${level}`)) }
+  const primaryKey = primaryKeyOf(table).map(column => fieldOf({ fields }, column))
+  return { key, typeName: pascal(key), table, fields, relations: new Map(), primaryKey, at }
+}
+
+function fieldOf({ fields }: Pick<Entity, 'fields'>, { name }: Column): Field {
+  return [...fields.values()].find(({ column }) => column.name === name)!
+}
+
+function referencesOf(tables: Table[], config: TablesRelationalConfig): Reference[] {
+  const declared = tables.flatMap(foreignKeysOf)
+  // A relation may stand for a foreign key that only the database knows, with any action.
+  const assumed = Object.values(config).flatMap(({ relations }) => Object.values(relations)).flatMap((relation) => {
+    const { sourceTable: child, referencedTable: parent } = relation
+    const parentColumns = is(relation, One) && relation.config?.references
+    if (!parentColumns || declared.some(key => key.child === child && key.parent === parent)) return []
+    return { child, parent, parentColumns, followsDelete: true, followsUpdate: true }
+  })
+  return [...declared, ...assumed]
 }

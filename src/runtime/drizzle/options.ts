@@ -94,4 +94,6 @@ export interface DrizzleSchemaOptions<Tables> {
   limit?: Partial<RowLimit>
   /** For each list inside a row. Default: as `limit`. */
   relationLimit?: Partial<RowLimit>
+  /** The rows of one whole operation, through relations, aliases and what mutations return. Default: 100,000. */
+  maxRows?: number
 }

@@ -1,6 +1,6 @@
 import { isRecord } from '../shared/records'
+import { fault } from './errors'
 import type { Entity, Model } from './model'
-import { fault } from './model'
 
 export type Action = 'query' | 'insert' | 'update' | 'delete'
 

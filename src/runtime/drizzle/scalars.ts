@@ -32,6 +32,16 @@ function textScalar(name: string, description: string, pattern: RegExp, parse: (
 // `Date` would turn 30 February into 2 March.
 const isDay = (text: string): boolean => new Date(text.slice(0, 10)).toJSON()?.startsWith(text.slice(0, 10))
 
+/** A custom column may hold what JSON cannot. A bigint goes as its digits, and bytes as a `Buffer` goes. */
+function toPlainJSON(value: unknown): unknown {
+  if (typeof value === 'bigint') return String(value)
+  if (!value || typeof value !== 'object') return value
+  if (value instanceof Uint8Array) return { type: 'Buffer', data: [...value] }
+  if (Array.isArray(value)) return value.map(toPlainJSON)
+  if ('toJSON' in value && typeof value.toJSON === 'function') return toPlainJSON(value.toJSON())
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toPlainJSON(item)]))
+}
+
 export const SCALARS = {
   bigint: textScalar('BigInt', 'An integer of any size, as a string.', /^-?\d{1,100}$/, BigInt),
   decimal: textScalar('Decimal', 'An exact decimal number, as a string.', /^-?\d+(?:\.\d+)?(?:e[+-]?\d{1,4})?$/i, String),
@@ -46,6 +56,7 @@ export const SCALARS = {
   bytes: textScalar('Bytes', 'Binary data in Base64.', /^[a-z\d+/]*={0,2}$/i, text => Buffer.from(text, 'base64'), (bytes: Uint8Array) => Buffer.from(bytes).toString('base64')),
   json: new GraphQLScalarType({
     name: 'JSON',
+    serialize: toPlainJSON,
     parseValue: value => value,
     // Drizzle fails on the prototype-less objects that graphql-js makes of literals.
     parseLiteral: (node, variables) => JSON.parse(JSON.stringify(valueFromASTUntyped(node, variables) ?? null)),

@@ -1,109 +1,132 @@
+// The SQL that reads a plan.
 import type { SQL } from 'drizzle-orm'
 import { sql } from 'drizzle-orm'
-import type { FieldNode, GraphQLObjectType, GraphQLResolveInfo } from 'graphql'
-import { getArgumentValues } from 'graphql'
-import { collectFields, subselections } from '../server/core/selection'
-import { chunked } from './database'
-import { badInput } from './errors'
-import { whereSQL } from './filter'
-import type { Entity, Relation } from './model'
-import type { Args, RowLimit } from './options'
+import type { Condition } from './conditions'
+import { joinCanFail, underRule } from './conditions'
+import type { MakeStatement } from './database'
+import { select } from './database'
+import { keySQL, keyTable, valuesOfSQLiteKey } from './keys'
+import type { Field, Relation } from './model'
+import type { Lookup, RelationPlan, RowSet, Selection } from './plan'
+import { customColumnsOf } from './plan'
 import type { Scope } from './scope'
-import { all, assertColumn, assertDepth, from, joinOf } from './scope'
+import { all, columnsAt, commas, jsonArray, keepJSON, pairwiseEqual, resultColumns, tableAt } from './sql'
 
-/** A row's loaded relations, by response key, since one relation can be asked for twice with different arguments. */
-export const RELATIONS = Symbol('relations')
-
-export type Row = Record<string, unknown> & { [RELATIONS]?: Record<string, unknown> }
-
-/** An expression that gives a row as JSON, and the way back from that JSON. */
-export interface Projection<Value = Row> {
-  sql: SQL
-  decode: (json: unknown) => Value
+/** How one statement gives the rows of a selection. A row's JSON lists `columns`, `keys` and `nested`, in that order. */
+export interface Layout {
+  selection: Selection
+  columns: Field[]
+  /** Beside the JSON. */
+  customColumns: Field[]
+  /** The relations for which the row holds a key. */
+  keys: Relation[]
+  /** The relations that the statement reads too. */
+  nested: { plan: RelationPlan, layout: Layout }[]
+  /** Those that a later statement reads. */
+  deferred: RelationPlan[]
 }
 
-// D1 allows a function 32 arguments.
-const MAX_ARGUMENTS = 30
+/**
+ * Nests relations in the statement for as long as it could not produce more than `allowance` rows, whatever the data.
+ * The others wait for a statement of their own, by when it is known how many parents they really have.
+ */
+export function layOut(selection: Selection, rowCount: number, allowance: number): Layout {
+  let left = allowance - rowCount
 
-export function jsonArray({ isPostgres }: Scope, items: SQL[]): Projection<unknown[]> {
-  const array = (parts: SQL[]): SQL => sql`${sql.raw(isPostgres ? 'json_build_array' : 'json_array')}(${sql.join(parts, sql`, `)})`
-  if (items.length <= MAX_ARGUMENTS) return { sql: array(items), decode: json => json as unknown[] }
-  return { sql: array(chunked(items, MAX_ARGUMENTS).map(array)), decode: json => (json as unknown[][]).flat() }
-}
-
-export function fieldsBelow(nodes: readonly FieldNode[], { fragments, variableValues, schema }: GraphQLResolveInfo, typeName?: string): Map<string, FieldNode[]> {
-  const on = typeName ? { type: schema.getType(typeName) as GraphQLObjectType, schema } : undefined
-  return collectFields(subselections(nodes), new Map(Object.entries(fragments)), { variables: variableValues, on })
-}
-
-/** What a module's resolver has named in its `selectionSet`. */
-function neededBy(typeName: string, field: string, { schema }: GraphQLResolveInfo): FieldNode[] {
-  const stitching = schema.extensions.stitchingInfo as { fieldNodesByField: Record<string, Record<string, FieldNode[]> | undefined> } | undefined
-  return stitching?.fieldNodesByField[typeName]?.[field] ?? []
-}
-
-/** The selected columns and relations of the row at `level`. */
-export async function project(scope: Scope, entity: Entity, level: number, nodes: readonly FieldNode[], info: GraphQLResolveInfo, depth = 0): Promise<Projection & { hasRelations: boolean }> {
-  const columns = new Set<string>()
-  const relations: [key: string, Projection<unknown>][] = []
-  for (const [key, twins] of fieldsBelow(nodes, info, entity.typeName)) {
-    const name = twins[0]!.name.value
-    const relation = entity.relations.get(name)
-    for (const needed of neededBy(entity.typeName, name, info)) if (entity.fields.has(needed.name.value)) columns.add(needed.name.value)
-    if (entity.fields.has(name)) {
-      assertColumn(scope, entity, 'query', name)
-      columns.add(name)
+  function visit(current: Selection, parents: number): Layout {
+    const nested: Layout['nested'] = []
+    const deferred: RelationPlan[] = []
+    for (const plan of current.relations) {
+      const rows = parents * Math.max(1, plan.rows.limit)
+      if (rows > left || customColumnsOf(plan.selection).length) {
+        deferred.push(plan)
+        continue
+      }
+      left -= rows
+      nested.push({ plan, layout: visit(plan.selection, rows) })
     }
-    if (!relation) continue
-    assertDepth(scope, depth + 1)
-    const args = getArgumentValues((info.schema.getType(entity.typeName) as GraphQLObjectType).getFields()[name]!, twins[0]!, info.variableValues)
-    relations.push([key, await projectRelation(scope, relation, level + 1, joinOf(entity, relation, level), args, await project(scope, relation.target, level + 1, twins, info, depth + 1))])
+    return {
+      selection: current,
+      columns: [...current.columns, ...current.spareColumns].filter(({ isCustom }) => !isCustom),
+      customColumns: customColumnsOf(current),
+      keys: [...new Set([...current.openRelations, ...deferred.map(({ relation }) => relation)])],
+      nested,
+      deferred,
+    }
   }
-
-  const fields = [...columns].map(key => entity.fields.get(key)!)
-  const array = jsonArray(scope, [...fields.map(field => field.read(entity.at(level)[field.key]!)), ...relations.map(([, relation]) => relation.sql)])
-  return {
-    sql: array.sql,
-    hasRelations: !!relations.length,
-    decode(json) {
-      const values = array.decode(json)
-      const row: Row = {}
-      let index = 0
-      for (const { key, decode } of fields) row[key] = decode(values[index++])
-      if (relations.length) row[RELATIONS] = Object.create(null)
-      for (const [key, { decode }] of relations) row[RELATIONS]![key] = decode(values[index++])
-      return row
-    },
-  }
+  return visit(selection, Math.max(1, rowCount))
 }
 
-async function projectRelation(scope: Scope, { target, isList }: Relation, level: number, join: SQL, args: Args, row: Projection): Promise<Projection<unknown>> {
-  const rows = sql`select ${row.sql} as ${sql.identifier('row')} from ${await rowsSQL(scope, target, level, isList ? args : { limit: 1 }, scope.relationLimit, [join])}`
-  if (!isList) return { sql: scope.isPostgres ? sql`(${rows})` : sql`json((${rows}))`, decode: json => json && row.decode(json) }
-  return {
-    sql: scope.isPostgres ? sql`to_json(array(${rows}))` : sql`json((select json_group_array(json("row")) from (${rows})))`,
-    decode: json => (json as unknown[]).map(row.decode),
-  }
+/** The JSON of the row at `level`. */
+export function rowSQL(scope: Scope, { selection: { entity }, columns, keys, nested }: Layout, level: number): SQL {
+  return jsonArray(scope, [
+    ...columns.map(field => field.read(entity.at(level)[field.key]!)),
+    ...keys.map(({ sourceKey }) => keySQL(scope, entity, level, sourceKey)),
+    ...nested.map(({ plan, layout }) => nestedSQL(scope, plan, layout, level)),
+  ])
 }
 
-/** From `from` to `offset`. The primary key breaks ties, so that pages neither overlap nor skip. */
-export async function rowsSQL(scope: Scope, entity: Entity, level: number, args: Args, limits: RowLimit, conditions: SQL[] = []): Promise<SQL> {
-  const [limit, offset] = [(args.limit ?? limits.default) as number, (args.offset ?? 0) as number]
-  if (limit < 0 || offset < 0) throw badInput('`limit` and `offset` cannot be negative.')
-  if (limit > limits.max) throw badInput(`\`limit\` may be at most ${limits.max} here.`)
+export function customSQL({ selection, customColumns }: Layout, level: number): SQL[] {
+  return columnsAt(selection.entity, level, customColumns).map(column => sql`${column}`)
+}
 
-  const columns = entity.at(level)
-  const order = ((args.orderBy ?? []) as Record<string, string | null>[]).flatMap((item) => {
-    const entries = Object.entries(item).filter(([, direction]) => direction)
-    // GraphQL does not keep the order of an input's keys.
-    if (entries.length > 1) throw badInput('Each item of `orderBy` takes one column. To order by several, pass a list.')
-    return entries.map(([key, direction]) => {
-      assertColumn(scope, entity, 'query', key)
-      return sql`${columns[key]} ${sql.raw(direction === 'desc' ? 'desc nulls first' : 'asc nulls last')}`
-    })
-  })
-  order.push(...entity.primaryKey.map(({ key }) => sql`${columns[key]}`))
+function nestedSQL(scope: Scope, { relation, rows }: RelationPlan, layout: Layout, parentLevel: number): SQL {
+  const parentKey = columnsAt(relation.source, parentLevel, relation.sourceKey).map(column => sql`${column}`)
+  const query = sql`select ${rowSQL(scope, layout, rows.level)} as "row" from ${rowsSQL(rows, joinTo(parentKey, relation, rows))}`
+  if (!relation.isList) return keepJSON(scope, sql`(${query})`)
+  return scope.isPostgres ? sql`to_json(array(${query}))` : sql`json(${sqliteList(query)})`
+}
 
-  const where = all([...conditions, await whereSQL(scope, entity, level, args.where)])
-  return sql`${from(entity, level)} where ${where}${order.length ? sql` order by ${sql.join(order, sql`, `)}` : undefined} limit ${limit}${offset ? sql` offset ${offset}` : undefined}`
+function sqliteList(query: SQL): SQL {
+  return sql`(select json_group_array(json("row")) from (${query}))`
+}
+
+function joinTo(parentKey: SQL[], relation: Relation, { level }: RowSet): Condition {
+  return { sql: pairwiseEqual(columnsAt(relation.target, level, relation.targetKey), parentKey), canFail: joinCanFail(relation) }
+}
+
+/** From the table to `offset`. */
+function rowsSQL({ entity, level, visible, conditions, order, limit, offset }: RowSet, join?: Condition): SQL {
+  const clauses = [
+    sql`${tableAt(entity, level)} where ${underRule(visible, join ? [join, ...conditions] : conditions)}`,
+    order.length ? sql`order by ${commas(order)}` : undefined,
+    sql`limit ${limit}`,
+    offset ? sql`offset ${offset}` : undefined,
+  ]
+  return sql.join(clauses.filter(clause => clause !== undefined), sql` `)
+}
+
+export function selectRows(scope: Scope, rows: RowSet, layout: Layout): MakeStatement {
+  return select(resultColumns(scope, rowSQL(scope, layout, rows.level), customSQL(layout, rows.level)), rowsSQL(rows))
+}
+
+/** Gives `[<place of a key>, <row>]` for the rows of all keys, and stops after `maxRows` of them. */
+export function selectByKeys(scope: Scope, { relation, rows }: Lookup, layout: Layout, keys: string[], maxRows: number): MakeStatement {
+  const { entity, level } = rows
+  const table = keyTable(scope, relation.source, relation.sourceKey, keys)
+  const rowsOfKey = rowsSQL(rows, joinTo(table.values, relation, rows))
+  const row = rowSQL(scope, layout, level)
+  const custom = customSQL(layout, level)
+  const statement = (json: SQL, columns: SQL[], source: SQL): MakeStatement =>
+    select(resultColumns(scope, jsonArray(scope, [table.index, json]), columns), sql`${table.source} cross join ${source} limit ${maxRows}`)
+
+  if (scope.isPostgres) {
+    const names = custom.map((_, index) => sql.identifier(`_${index}`))
+    const query = sql`select ${commas([row, ...custom])} from ${rowsOfKey}`
+    const source = sql`lateral (${query}) "_rows" (${commas([sql`"row"`, ...names])})`
+    return statement(sql`"_rows"."row"`, names.map(name => sql`"_rows".${name}`), source)
+  }
+
+  // SQLite has no lateral join, but `json_each` may take a correlated subquery.
+  const each = (json: SQL): SQL => sql`json_each(${sqliteList(sql`select ${json} as "row" from ${rowsOfKey}`)}) "_rows"`
+  if (!custom.length) return statement(sql`json("_rows"."value")`, [], each(row))
+
+  // Only JSON passes through that, so for a custom column the subquery just picks the rows.
+  const { primaryKey } = entity
+  const rowid = sql`${sql.identifier(`_${level}`)}.rowid`
+  const picked = valuesOfSQLiteKey(sql`"_rows"."value"`, primaryKey)
+  const [identity, isPicked] = primaryKey.length
+    ? [keySQL(scope, entity, level, primaryKey), all(columnsAt(entity, level, primaryKey).map((column, index) => sql`${column} is ${picked[index]}`))]
+    : [rowid, sql`${rowid} = "_rows"."value"`]
+  return statement(row, custom, sql`${each(identity)} cross join ${tableAt(entity, level)} on ${isPicked}`)
 }

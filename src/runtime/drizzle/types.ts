@@ -1,17 +1,22 @@
-import type { GraphQLFieldConfigArgumentMap, GraphQLFieldResolver, GraphQLInputFieldConfigMap, GraphQLInputType, GraphQLLeafType, GraphQLNamedType, GraphQLOutputType } from 'graphql'
-import { GraphQLBoolean, GraphQLEnumType, GraphQLFloat, GraphQLInputObjectType, GraphQLInt, GraphQLList, GraphQLNonNull, GraphQLObjectType, GraphQLString } from 'graphql'
+// The GraphQL types of a table, and what each role may see of them.
+import type { GraphQLFieldConfig, GraphQLFieldConfigArgumentMap, GraphQLFieldResolver, GraphQLInputFieldConfig, GraphQLLeafType } from 'graphql'
+import { GraphQLBoolean, GraphQLEnumType, GraphQLFloat, GraphQLInputObjectType, GraphQLInt, GraphQLNonNull, GraphQLObjectType } from 'graphql'
+import type { Disclosure } from '../server/core/source-rules'
+import { AGGREGATES, hasExtremes, isExtreme, isSummable } from './aggregates'
+import { conditionType, leafType, listOf, valueType } from './leaves'
+import type { Row } from './loader'
 import type { Entity, Field, Relation } from './model'
 import { pascal } from './model'
+import type { TypeRegistry } from './names'
 import type { Action, Grants } from './permissions'
-import { AGGREGATES, hasExtremes, isSummable } from './reads'
 import { SCALARS } from './scalars'
-import type { Row } from './select'
 
 /** Whether a role may see a field. Fields that have none are seen by all who can reach them. */
 export type Gate = (grants: Grants | undefined) => unknown
 
 export interface TypeFactory {
   gates: Map<string, Gate>
+  disclosures: Disclosure[]
   row: (entity: Entity) => GraphQLObjectType
   filter: (entity: Entity) => GraphQLInputObjectType
   listArgs: (entity: Entity) => GraphQLFieldConfigArgumentMap
@@ -19,113 +24,159 @@ export interface TypeFactory {
   aggregate: (entity: Entity) => GraphQLObjectType | undefined
 }
 
-const LEAVES = { ...SCALARS, int: GraphQLInt, float: GraphQLFloat, boolean: GraphQLBoolean, text: GraphQLString, string: GraphQLString, enum: GraphQLString }
+interface Member<Config> {
+  name: string
+  config: Config
+  gate: Gate
+  /** Groups of fields that it tells of. It goes with any group that `roles` hides whole. */
+  tellsOf?: string[][]
+}
 
-export const listOf = <Type extends GraphQLNamedType>(type: Type): GraphQLList<GraphQLNonNull<Type>> => new GraphQLList(new GraphQLNonNull(type))
+type OutputMember = Member<GraphQLFieldConfig<Row, unknown>>
+type InputMember = Member<GraphQLInputFieldConfig>
 
-export function createTypes(roles: Grants[], resolveRelation: (entity: Entity, relation: Relation) => GraphQLFieldResolver<Row, unknown>): TypeFactory {
+const fieldsOf = (entity: Entity): Field[] => [...entity.fields.values()]
+const relationsOf = (entity: Entity): Relation[] => [...entity.relations.values()]
+
+/** The fields of a table's type. A role that sees none of them is not to learn of its rows in another way. */
+export function memberCoordinates({ typeName, fields, relations }: Entity): string[] {
+  return [...fields.keys(), ...relations.keys()].map(key => `${typeName}.${key}`)
+}
+
+function may(entity: Entity, action: Action, column?: string): Gate {
+  return (grants) => {
+    const grant = grants?.get(entity)?.[action]
+    return column ? grant?.columns.has(column) : grant
+  }
+}
+
+function mayFollow({ source, target }: Relation): Gate {
+  return grants => may(source, 'query')(grants) && may(target, 'query')(grants)
+}
+
+/** A field that filters, orders or sums by a column. */
+function byColumn<Config>(entity: Entity, { key }: Field, config: Config): Member<Config> {
+  return { name: key, config, gate: may(entity, 'query', key), tellsOf: [[`${entity.typeName}.${key}`]] }
+}
+
+export function createTypes(
+  registry: TypeRegistry,
+  roles: Grants[],
+  resolverOf: (relation: Relation) => GraphQLFieldResolver<Row, unknown>,
+): TypeFactory {
   const gates = new Map<string, Gate>()
-  const made = new Map<string, GraphQLNamedType>()
-  const named = <Type extends GraphQLNamedType>(name: string, make: (name: string) => Type): Type => (made.get(name) ?? made.set(name, make(name)).get(name)) as Type
+  const disclosures: Disclosure[] = []
 
-  /** Fields from entries of a name, a gate and a config. */
-  function gated<Config>(type: string, entries: [string, Gate | undefined, Config][]): Record<string, Config> {
-    for (const [name, gate] of entries) if (gate) gates.set(`${type}.${name}`, gate)
-    return Object.fromEntries(entries.map(([name, , config]) => [name, config]))
-  }
-  const may = (entity: Entity, action: Action, column?: string): Gate => grants => column ? grants?.get(entity)?.[action]?.columns.has(column) : grants?.get(entity)?.[action]
-  const mayFollow = (entity: Entity, { target }: Relation): Gate => grants => may(entity, 'query')(grants) && may(target, 'query')(grants)
-  const fieldsOf = (entity: Entity): Field[] => [...entity.fields.values()]
-
-  function leaf(entity: Entity, { kind, item, key }: Field): GraphQLLeafType {
-    // A value such as "in-progress" is no GraphQL name, and stays a string so that it stays as it is.
-    if (kind !== 'enum' || !item.enumValues!.every(value => /^(?!__|true$|false$|null$)[a-zA-Z_]\w*$/.test(value))) return LEAVES[kind]
-    const shared = (item as { enum?: { enumName: string } }).enum?.enumName
-    return named(`${shared ? pascal(shared) : entity.typeName + pascal(key)}Enum`, name => new GraphQLEnumType({ name, values: Object.fromEntries(item.enumValues!.map(value => [value, {}])) }))
-  }
-  function valueType(entity: Entity, field: Field, isRequired = false): GraphQLInputType & GraphQLOutputType {
-    let type: GraphQLLeafType | GraphQLList<never> = leaf(entity, field)
-    for (let level = 0; level < field.dimensions; level++) type = new GraphQLList(type as never)
-    return isRequired ? new GraphQLNonNull(type) : type
+  function toFields<Config>(type: string, members: Member<Config>[]): Record<string, Config> {
+    for (const { name, gate, tellsOf = [] } of members) {
+      gates.set(`${type}.${name}`, gate)
+      for (const group of tellsOf) disclosures.push({ field: `${type}.${name}`, tellsOf: group })
+    }
+    return Object.fromEntries(members.map(({ name, config }) => [name, config]))
   }
 
-  function operators(entity: Entity, field: Field): GraphQLInputObjectType {
-    const type = leaf(entity, field)
-    const isOpaque = field.dimensions || field.kind === 'json'
-    const [hasOrder, hasPatterns] = [field.isOrdered && field.kind !== 'boolean' && field.kind !== 'enum', field.kind === 'text']
-    const prefix = isOpaque ? 'Null' : hasPatterns ? 'String' : `${type.name}${type === GraphQLString ? 'Value' : ''}${!hasOrder && (type === GraphQLString || field.kind === 'bigint') ? 'Equality' : ''}`
-    const each = (names: string[], operand: GraphQLInputType): GraphQLInputFieldConfigMap => Object.fromEntries(names.map(name => [name, { type: operand }]))
-    return named(`${prefix}Condition`, name => new GraphQLInputObjectType({
-      name,
-      fields: {
-        ...!isOpaque && { ...each(['eq', 'ne', ...hasOrder ? ['lt', 'lte', 'gt', 'gte'] : []], type), ...each(['inArray', 'notInArray'], listOf(type)) },
-        ...!isOpaque && hasPatterns && each(['like', 'notLike', 'ilike', 'notIlike'], type),
-        ...each(['isNull', 'isNotNull'], GraphQLBoolean),
-      },
-    }))
+  function inputType(entity: Entity, suffix: string, members: () => InputMember[]): GraphQLInputObjectType {
+    const make = (name: string): GraphQLInputObjectType => new GraphQLInputObjectType({ name, fields: () => toFields(name, members()) })
+    return registry(entity.typeName + suffix, `${entity.key} ${suffix}`, make)
   }
 
-  const filter = (entity: Entity): GraphQLInputObjectType => named(`${entity.typeName}Filter`, name => new GraphQLInputObjectType({
-    name,
-    fields: () => gated<{ type: GraphQLInputType }>(name, [
-      ...fieldsOf(entity).map(field => [field.key, may(entity, 'query', field.key), { type: operators(entity, field) }]),
-      ...[...entity.relations.values()].map(relation => [relation.key, mayFollow(entity, relation), { type: (relation.isList ? quantifiers : filter)(relation.target) }]),
-      ...['AND', 'OR'].map(key => [key, may(entity, 'query'), { type: listOf(filter(entity)) }]),
-    ] as never),
-  }))
-  const quantifiers = (entity: Entity): GraphQLInputObjectType => named(`${entity.typeName}ListFilter`, name => new GraphQLInputObjectType({
-    name,
-    fields: () => Object.fromEntries(['some', 'every', 'none'].map(key => [key, { type: filter(entity) }])),
-  }))
+  function outputType(entity: Entity, suffix: string, members: () => OutputMember[]): GraphQLObjectType {
+    const make = (name: string): GraphQLObjectType => new GraphQLObjectType({ name, fields: () => toFields(name, members()) })
+    return registry(entity.typeName + suffix, suffix ? `${entity.key} ${suffix}` : entity, make)
+  }
+
+  function filter(entity: Entity): GraphQLInputObjectType {
+    return inputType(entity, 'Filter', () => [
+      ...fieldsOf(entity).map(field => byColumn(entity, field, { type: conditionType(registry, entity, field) })),
+      ...relationsOf(entity).map(relation => ({
+        name: relation.key,
+        config: { type: relation.isList ? quantifiers(relation.target) : filter(relation.target) },
+        gate: mayFollow(relation),
+        tellsOf: [[`${entity.typeName}.${relation.key}`], memberCoordinates(relation.target)],
+      })),
+      ...['AND', 'OR'].map(name => ({
+        name,
+        config: { type: listOf(filter(entity)) },
+        gate: may(entity, 'query'),
+        tellsOf: [memberCoordinates(entity)],
+      })),
+    ])
+  }
+
+  function quantifiers(entity: Entity): GraphQLInputObjectType {
+    const member = (name: string): InputMember => ({ name, config: { type: filter(entity) }, gate: () => true })
+    return inputType(entity, 'ListFilter', () => ['some', 'every', 'none'].map(member))
+  }
 
   function listArgs(entity: Entity): GraphQLFieldConfigArgumentMap {
-    const direction = named('OrderDirection', name => new GraphQLEnumType({ name, values: { asc: {}, desc: {} } }))
+    const direction = registry('OrderDirection', 'direction', name => new GraphQLEnumType({ name, values: { asc: {}, desc: {} } }))
     const sortable = fieldsOf(entity).filter(field => field.isOrdered)
-    const orderBy = sortable.length && named(`${entity.typeName}OrderBy`, name => new GraphQLInputObjectType({
-      name,
-      fields: gated(name, sortable.map(({ key }) => [key, may(entity, 'query', key), { type: direction }])),
-    }))
-    return { where: { type: filter(entity) }, ...orderBy && { orderBy: { type: listOf(orderBy) } }, limit: { type: GraphQLInt }, offset: { type: GraphQLInt } }
+    const orderBy = sortable.length
+      ? inputType(entity, 'OrderBy', () => sortable.map(field => byColumn(entity, field, { type: direction })))
+      : undefined
+    return {
+      where: { type: filter(entity) },
+      ...orderBy && { orderBy: { type: listOf(orderBy) } },
+      limit: { type: GraphQLInt },
+      offset: { type: GraphQLInt },
+    }
   }
 
-  // A role that writes to a table and reads no column of it still needs a type for its mutations to return.
-  const writesBlindly = (entity: Entity): Gate => grants => !grants?.get(entity)?.query?.columns.size && grants?.get(entity)?.insert
-  const row = (entity: Entity): GraphQLObjectType => named(entity.typeName, name => new GraphQLObjectType({
-    name,
-    fields: () => gated(name, [
-      ...fieldsOf(entity).map(field => [field.key, may(entity, 'query', field.key), { type: valueType(entity, field, field.column.notNull) }]),
-      ...[...entity.relations.values()].map(relation => [relation.key, mayFollow(entity, relation), {
-        // A to-one is nullable even with a foreign key, since a rule may hide its row.
-        type: relation.isList ? new GraphQLNonNull(listOf(row(relation.target))) : row(relation.target),
-        args: relation.isList ? listArgs(relation.target) : {},
-        resolve: resolveRelation(entity, relation),
-      }]),
-      ...roles.some(writesBlindly(entity)) ? [['_empty', writesBlindly(entity), { type: GraphQLBoolean }]] : [],
-    ] as never),
-  }))
+  function row(entity: Entity): GraphQLObjectType {
+    // A role that writes to a table and reads no column of it still needs a type for its mutations to return.
+    const writesBlindly: Gate = grants => !grants?.get(entity)?.query?.columns.size && grants?.get(entity)?.insert
+    return outputType(entity, '', () => [
+      ...fieldsOf(entity).map(field => ({
+        name: field.key,
+        config: { type: valueType(registry, entity, field, field.column.notNull) },
+        gate: may(entity, 'query', field.key),
+      })),
+      ...relationsOf(entity).map(relation => ({
+        name: relation.key,
+        config: {
+          // A to-one is nullable even with a foreign key, since a rule may hide its row.
+          type: relation.isList ? new GraphQLNonNull(listOf(row(relation.target))) : row(relation.target),
+          args: relation.isList ? listArgs(relation.target) : {},
+          resolve: resolverOf(relation),
+        },
+        gate: mayFollow(relation),
+      })),
+      ...roles.some(writesBlindly) ? [{ name: '_empty', config: { type: GraphQLBoolean }, gate: writesBlindly }] : [],
+    ])
+  }
 
   function input(entity: Entity, action: 'insert' | 'update'): GraphQLInputObjectType {
     const grants = roles.flatMap(role => role.get(entity)?.insert ?? [])
     // All roles share the type, so a column is required only if none may leave it to a preset.
-    const isRequired = ({ column, key }: Field): boolean => action === 'insert' && column.notNull && !column.hasDefault
-      && grants.every(({ columns, preset }) => columns.has(key) && (typeof preset === 'function' ? columns.size < entity.fields.size : !Object.hasOwn(preset ?? {}, key)))
+    const mustGive = (key: string): boolean => grants.every(({ columns, preset }) => {
+      const mayBePreset = typeof preset === 'function' ? columns.size === entity.fields.size : Object.hasOwn(preset ?? {}, key)
+      return columns.has(key) && !mayBePreset
+    })
+    const isRequired = ({ column, key }: Field): boolean => action === 'insert' && column.notNull && !column.hasDefault && mustGive(key)
     const writable = fieldsOf(entity).filter(({ column }) => !column.generated && column.generatedIdentity?.type !== 'always')
-    return named(`${entity.typeName}${pascal(action)}Input`, name => new GraphQLInputObjectType({
-      name,
-      fields: gated(name, writable.map(field => [field.key, may(entity, action, field.key), { type: valueType(entity, field, isRequired(field)) }])),
-    }))
+
+    return inputType(entity, `${pascal(action)}Input`, () => writable.map(field => ({
+      name: field.key,
+      config: { type: valueType(registry, entity, field, isRequired(field)) },
+      gate: may(entity, action, field.key),
+    })))
   }
 
   function aggregate(entity: Entity): GraphQLObjectType | undefined {
-    const group = (suffix: string, fields: Field[], typeOf: (field: Field) => GraphQLLeafType): GraphQLObjectType | 0 => fields.length && named(entity.typeName + suffix, name => new GraphQLObjectType({
-      name,
-      fields: gated(name, fields.map(field => [field.key, may(entity, 'query', field.key), { type: typeOf(field) }])),
-    })) as GraphQLObjectType | 0
-    const totals = group('Totals', fieldsOf(entity).filter(isSummable), ({ kind }) => kind === 'int' || kind === 'float' ? GraphQLFloat : SCALARS.decimal)
-    const extremes = group('Extremes', fieldsOf(entity).filter(hasExtremes), field => leaf(entity, field))
-    const fields = AGGREGATES.flatMap((key, index) => [index < 2 ? totals : extremes].flatMap(type => type ? [[key, { type: new GraphQLNonNull(type) }]] : []))
-    return fields.length ? new GraphQLObjectType({ name: `${entity.typeName}Aggregate`, fields: Object.fromEntries(fields) }) : undefined
+    function group(suffix: string, fields: Field[], typeOf: (field: Field) => GraphQLLeafType): GraphQLObjectType | undefined {
+      if (!fields.length) return
+      return outputType(entity, suffix, () => fields.map(field => byColumn(entity, field, { type: typeOf(field) })))
+    }
+    const totalType = ({ kind }: Field): GraphQLLeafType => kind === 'int' || kind === 'float' ? GraphQLFloat : SCALARS.decimal
+    const totals = group('Totals', fieldsOf(entity).filter(isSummable), totalType)
+    const extremes = group('Extremes', fieldsOf(entity).filter(hasExtremes), field => leafType(registry, entity, field))
+
+    const members = AGGREGATES.flatMap((name) => {
+      const type = isExtreme(name) ? extremes : totals
+      return type ? { name, config: { type: new GraphQLNonNull(type) }, gate: () => true } : []
+    })
+    return members.length ? outputType(entity, 'Aggregate', () => members) : undefined
   }
 
-  return { gates, row, filter, listArgs, input, aggregate }
+  return { gates, disclosures, row, filter, listArgs, input, aggregate }
 }

@@ -4,9 +4,11 @@ import type { ResponseCache } from '../cache/response-cache'
 import { createResponseCache } from '../cache/response-cache'
 import type { Definition, RemoteAddress } from '../core/definition'
 import { needsStitching } from '../core/definition'
+import { createExecutionStep } from '../core/execution'
 import type { OwnOperations } from '../core/operations'
 import { createOwnOperations } from '../core/operations'
 import { once } from '../core/result'
+import { rulesOf } from '../core/source-rules'
 import type { Step } from '../core/steps'
 import type { Composition } from '../modules/compose'
 import type { Source } from '../plans/source'
@@ -32,6 +34,8 @@ export interface Engine extends Pick<Definition, 'options' | 'config' | 'createC
   views?: Views
   cache?: ResponseCache
   steps: Step[]
+  /** Whether the steps keep something of one operation in its context, which the request's others must not share. */
+  copiesContext: boolean
   baseURL: string
   graphiql?: () => Promise<string>
   yoga: () => Promise<import('../yoga/server').YogaServer>
@@ -57,6 +61,8 @@ export function createEngine(definition: Definition, { addresses = {}, storage, 
   })
   const composition = definition.compose?.(mocked ? undefined : sources, definition)
   const isWhole = mocked || (!composition && !needsStitching(sources))
+  const sourceRules = definitions.flatMap(source => source.type === 'local' ? rulesOf(source.schema) ?? [] : [])
+  const needsExecution = sourceRules.length > 0 || !!config.responseCache
 
   const engine: Engine = {
     options,
@@ -71,14 +77,16 @@ export function createEngine(definition: Definition, { addresses = {}, storage, 
     schema: isWhole ? sources[0]!.schema() : undefined,
     gateway: async () => engine.schema ?? (await import('./gateway')).gatewaySchema(engine),
     steps: [],
+    copiesContext: needsExecution || !!composition,
     yoga: once(async () => (await import('../yoga/server')).createYogaServer(engine)),
     channels: once(() => createChannels(options.limits)),
     reservations: once(() => createReservations(engine.channels())),
   }
-  engine.views = createViews(engine, definitions.flatMap(source => source.type === 'local' ? source.schema : []))
+  engine.views = createViews(engine, sourceRules)
   engine.cache = config.responseCache && createResponseCache(engine, config.responseCache, storage!('graphql'))
-  // A role's view comes first, so that nothing after it can answer what the role may not ask.
-  engine.steps = [engine.views?.step, engine.cache?.step, composition?.step].filter(step => !!step)
+  const execution = needsExecution ? createExecutionStep(composition?.guardOf) : undefined
+  // A role's view comes before any step that could answer what the role may not ask.
+  engine.steps = [execution, engine.views?.step, engine.cache?.step, composition?.step].filter(step => !!step)
   instrument?.engine(engine)
   return engine
 }

@@ -4,11 +4,15 @@ import { makeExecutableSchema } from '@graphql-tools/schema'
 import { getRootTypes } from '@graphql-tools/utils'
 import type { DefinitionNode, DocumentNode, GraphQLNamedType, GraphQLSchema } from 'graphql'
 import { isAbstractType, isInterfaceType, isIntrospectionType, isObjectType, isSpecifiedDirective, isSpecifiedScalarType, isTypeDefinitionNode, Kind, parse, printType, visit } from 'graphql'
+import { isRecord } from '../../shared/records'
 import { ROOT_NAMES } from '../core/definition'
+import type { FieldGuard } from '../core/execution'
 import { typeNameOf } from '../core/selection'
+import { isPlain, markPlain, schemaFields } from '../core/source-rules'
 import { stitch } from '../plans/stitch'
 import type { Module } from './load'
-import { applyMiddleware, applyTransforms, resolverMap } from './wiring'
+import { applyMiddleware } from './middleware'
+import { applyTransforms, resolverMap } from './wiring'
 
 export const ROOTS = Object.values(ROOT_NAMES)
 
@@ -60,12 +64,19 @@ export function assembleStandalone(module: Module): GraphQLSchema {
 export function assembleBase({ subschemas, embedded }: Ingredients, more: Parameters<typeof stitch>[1] = {}): GraphQLSchema {
   return stitch(subschemas, {
     ...more,
+    embedded,
     types: embedded.flatMap(ownTypes),
     directives: embedded.flatMap(schema => schema.getDirectives().filter(directive => !isSpecifiedDirective(directive))),
   })
 }
 
-export function assembleGateway(ingredients: Ingredients, exists: (type: string) => boolean): GraphQLSchema {
+export interface Gateway {
+  schema: GraphQLSchema
+  /** The middleware on the fields of sources with rules, by origin. */
+  guards: Map<string, FieldGuard>
+}
+
+export function assembleGateway(ingredients: Ingredients, exists: (type: string) => boolean): Gateway {
   const { embedded, unmounted, modules } = ingredients
   const typeDefs = joinSDL(modules, exists, unmounted)
   const schema = assembleBase(ingredients, { typeDefs: typeDefs.definitions.length ? typeDefs : undefined, resolvers: resolverMap([...embedded.map(resolversOf), ...modules]) })
@@ -76,8 +87,22 @@ export function assembleGateway(ingredients: Ingredients, exists: (type: string)
     const type = schema.getType(name)
     if (type && !roots.has(type as never)) acceptDelegated(type, extended)
   }
-  applyMiddleware(schema, modules)
-  return applyTransforms(schema, modules)
+  keepPlainMarks(schema, ingredients)
+  const guards = applyMiddleware(schema, modules)
+  return { schema: applyTransforms(schema, modules), guards }
+}
+
+/** The stitcher binds each resolver anew. A module's is plain if its `selectionSet` says what it reads. */
+function keepPlainMarks(schema: GraphQLSchema, { embedded, modules }: Ingredients): void {
+  const given = new Map<string, unknown>()
+  for (const { type, field, value } of [...embedded.map(resolversOf), ...modules].flatMap(({ resolvers }) => resolvers)) {
+    given.set(`${type}.${field}`, value)
+  }
+  for (const { field, coordinate } of schemaFields(schema)) {
+    const resolver = given.get(coordinate)
+    const wasPlain = isRecord(resolver) ? !!resolver.selectionSet : isPlain(resolver as object | undefined)
+    if (wasPlain && 'resolve' in field && field.resolve) markPlain(field.resolve)
+  }
 }
 
 // The stitcher replaces the resolver of a field with an object type, unless that resolver is in its map.

@@ -5,6 +5,7 @@ import type { GraphQLCompositeType, GraphQLSchema } from 'graphql'
 import { isAbstractType, isObjectType, isTypeDefinitionNode } from 'graphql'
 import type { SourceStitching } from '../config'
 import type { Definition } from '../core/definition'
+import type { FieldGuard } from '../core/execution'
 import { once } from '../core/result'
 import { prepareLocal } from '../local/runner'
 import type { Source } from '../plans/source'
@@ -23,6 +24,8 @@ export interface Composition extends Lifecycle {
   /** For plans. Each says which fields it may answer without the gateway. */
   sources: Source[]
   schema: () => GraphQLSchema
+  /** The middleware on a field of a source with rules. */
+  guardOf: (origin: string) => FieldGuard | undefined
   modules: string[]
   /** For the build's checks. */
   members: Member[]
@@ -75,7 +78,8 @@ export function compose(files: ModuleFiles[], sources: Source[] = [], definition
     embedded: mounted.filter(member => member.isEmbedded).map(member => member.source.schema()),
     unmounted: members.filter(member => !member.isMounted).map(member => member.shown()),
   }))
-  const schema = once(() => assembleGateway(ingredients(), type => mounted.some(member => member.shown().getType(type))))
+  const gateway = once(() => assembleGateway(ingredients(), type => mounted.some(member => member.shown().getType(type))))
+  const schema = (): GraphQLSchema => gateway().schema
 
   const schemas = {}
   for (const { source, subschema } of members) Object.defineProperty(schemas, source.name, { enumerable: true, get: subschema })
@@ -91,6 +95,7 @@ export function compose(files: ModuleFiles[], sources: Source[] = [], definition
     members,
     ingredients,
     schema,
+    guardOf: origin => gateway().guards.get(origin),
     sources: [
       ...direct.map(({ source, isEmbedded }): Source => ({
         ...source,

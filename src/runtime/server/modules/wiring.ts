@@ -1,11 +1,8 @@
-import type { GraphQLFieldResolver, GraphQLObjectType, GraphQLSchema } from 'graphql'
-import { defaultFieldResolver, isAbstractType, isEnumType, isIntrospectionType, isObjectType, isScalarType } from 'graphql'
+import type { GraphQLSchema } from 'graphql'
+import { isAbstractType, isEnumType, isObjectType, isScalarType } from 'graphql'
 import { isRecord } from '../../shared/records'
-import { coordinatesOf, fieldAliases, matcher } from '../roles/rules'
-import type { FieldCall, FieldMiddleware } from './define'
+import { coordinatesOf, matcher } from '../roles/rules'
 import type { Module, ResolverEntry } from './load'
-
-type Resolver = GraphQLFieldResolver<unknown, unknown>
 
 /** The modules' resolvers, as graphql-tools takes them. */
 export function resolverMap(modules: Pick<Module, 'resolvers'>[]): Record<string, never> {
@@ -43,28 +40,6 @@ function faultOf({ type: name, field, value }: ResolverEntry, schema: GraphQLSch
   if (!isObjectType(type)) return 'has a resolver, but only the fields of object types can have one'
   if (!type.getFields()[field]) return 'has a resolver, but no such field is in the schema'
   if (typeof value !== 'function' && !(isRecord(value) && (value.resolve || value.subscribe))) return 'must be a function, or an object with `resolve` or `subscribe`'
-}
-
-/** Changes the schema in place. Middleware for an interface's field runs for each implementation. */
-export function applyMiddleware(schema: GraphQLSchema, modules: Module[]): void {
-  const entries = modules.flatMap(module => module.middleware).map(({ patterns, chain }) => ({ matches: matcher(patterns), chain }))
-  const objects = Object.values(schema.getTypeMap()).filter(type => isObjectType(type) && !isIntrospectionType(type)) as GraphQLObjectType[]
-  for (const type of entries.length ? objects : []) {
-    for (const field of Object.values(type.getFields())) {
-      const coordinates = fieldAliases(type, field.name)
-      const chain = entries.flatMap(({ matches, chain }) => coordinates.some(matches) ? chain : [])
-      const key = type === schema.getSubscriptionType() ? 'subscribe' : 'resolve'
-      if (chain.length) field[key] = around(field[key] ?? defaultFieldResolver, chain)
-    }
-  }
-}
-
-function around(resolve: Resolver, chain: FieldMiddleware[]): Resolver {
-  return (parent, args, context, info) => {
-    const call = { parent, args, context, info } as FieldCall
-    const from = async (index: number): Promise<unknown> => chain[index] ? chain[index](call, () => from(index + 1)) : resolve(call.parent, call.args, call.context, call.info)
-    return from(0)
-  }
 }
 
 /** Applies the transforms that are functions, in the order of the modules. */

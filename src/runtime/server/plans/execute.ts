@@ -19,12 +19,14 @@ export async function execute(engine: Engine, operation: Operation, variables: V
   try {
     // An `await` costs more than a small compiled query does.
     const made = caller.context()
-    context = isPromise(made) ? await made : made
+    const shared = isPromise(made) ? await made : made
+    context = engine.copiesContext ? { ...shared } : shared
     const running = engine.steps.length || operation.type === 'subscription'
-      // Loaders belong to one operation, and so need a context of its own.
-      ? perform(engine.steps, { operation, variables, caller, context: context = engine.composition ? { ...context } : context }, run => runPlan(engine, run))
+      ? perform(engine.steps, { operation, variables, caller, context }, run => runPlan(engine, run))
       : (operation.plan ??= planOperation(operation, engine))(variables, context)
     output = isPromise(running) ? await running : running
+    // What a mutation puts in the context, such as a user who signed in, holds for the request's later operations.
+    if (operation.type === 'mutation' && context !== shared && !engine.composition) Object.assign(shared, context)
     output = isStream(output) ? mapStream(output, result => maskResult(engine, result), fail) : maskResult(engine, output)
   }
   catch (error) {

@@ -3,6 +3,7 @@ import { buildSchema, print } from 'graphql'
 import type { Definition, RemoteAddress, SourceDefinition } from '../core/definition'
 import type { Runner } from '../core/result'
 import { once } from '../core/result'
+import { markOrigins, rulesOf } from '../core/source-rules'
 import { prepareLocal } from '../local/runner'
 import { createRemoteClient } from '../remote/client'
 import { prepareRemote } from '../remote/runner'
@@ -40,7 +41,12 @@ export interface Source {
 
 export function createSource(source: SourceDefinition, order: number, { loadCompiler }: Definition, address?: RemoteAddress): Source {
   const { name, type, renames } = source
-  const types = once(() => buildSchema(source.sdl, { assumeValid: true, noLocation: true }))
+  const types = once(() => {
+    const schema = buildSchema(source.sdl, { assumeValid: true, noLocation: true })
+    const rules = source.type === 'local' && rulesOf(source.schema)
+    if (rules) markOrigins(schema, rules)
+    return schema
+  })
   const common = { name, type, order, types, isRenamed: !!renames }
 
   if (source.type === 'local') {

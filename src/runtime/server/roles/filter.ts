@@ -1,13 +1,9 @@
 import { MapperKind, mapSchema, pruneSchema } from '@graphql-tools/utils'
 import type { GraphQLAbstractType, GraphQLField, GraphQLInterfaceType, GraphQLObjectType, GraphQLType, GraphQLTypeResolver } from 'graphql'
 import { defaultTypeResolver, getNamedType, GraphQLBoolean, GraphQLError, GraphQLSchema, isAbstractType, isInputObjectType, isInterfaceType, isIntrospectionType, isObjectType, isRequiredArgument, isRequiredInputField, isUnionType } from 'graphql'
+import { keepDefaults } from './defaults'
 import { fieldAliases } from './rules'
-
-export interface Visibility {
-  /** Absent where everything is allowed. */
-  allows?: (coordinate: string) => boolean
-  denies: (coordinate: string) => boolean
-}
+import type { Visibility } from './visibility'
 
 export interface View {
   schema: GraphQLSchema
@@ -87,6 +83,7 @@ export function filterSchema(schema: GraphQLSchema, visibility: Visibility): Vie
     const type = filtered.getType(original.name)
     if (isAbstractType(type)) type.resolveType = refusingHidden(original, schema, hidden)
   }
+  keepDefaults(filtered, schema, hidden)
   return { schema: new GraphQLSchema({ ...filtered.toConfig(), assumeValid: true }), narrowed: new Set(narrowed.map(({ name }) => name)) }
 }
 

@@ -4,13 +4,6 @@ import { isInputObjectType, isInterfaceType, isIntrospectionType, isObjectType }
 /** `true` sees everything. With `allow`, a role sees those fields alone. `deny` wins, and may also name arguments and input fields. */
 export type RoleRule = boolean | { allow?: string[], deny?: string[] }
 
-/** How a local schema hides parts of itself by role. It stands in the schema's `extensions.roles`. */
-export interface SchemaRoles {
-  /** Every other role gets one and the same view. */
-  names: string[]
-  hidden: (role: string) => Set<string>
-}
-
 /** A test for schema coordinates. `*` stands for any part of a name, and `Type` for `Type.*`. */
 export function matcher(patterns: string[]): (coordinate: string) => boolean {
   const sources = patterns.map(pattern => (pattern.includes('.') ? pattern : `${pattern}.*`).replace(/[^\w*]/g, '\\$&').replaceAll('*', '\\w*'))

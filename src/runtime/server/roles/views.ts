@@ -2,19 +2,26 @@ import type { GraphQLError, GraphQLSchema } from 'graphql'
 import { BREAK, getNamedType, getOperationAST, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
 import type { Context } from '../core/caller'
 import { refusal } from '../core/errors'
+import { executionOf } from '../core/execution'
 import type { Operation } from '../core/operations'
+import type { SourceRules } from '../core/source-rules'
 import type { Step } from '../core/steps'
 import { roleOf } from '../core/steps'
 import { coerceVariables } from '../core/variables'
 import type { Engine } from '../engine/engine'
 import { validateAgainst } from '../guards/validation'
 import type { View } from './filter'
-import type { SchemaRoles } from './rules'
-import { checkRoles, matcher } from './rules'
+import { checkRoles } from './rules'
+import { visibilityOf } from './visibility'
+
+interface RoleView extends View {
+  /** The origins of the sources' fields that `roles` hides. */
+  hiddenFields: Set<string>
+}
 
 export interface Views {
   /** Throws for a role that gets nothing. `base` is the gateway as a plugin may have replaced it. */
-  of: (context: Context, base?: GraphQLSchema) => Promise<View>
+  of: (context: Context, base?: GraphQLSchema) => Promise<RoleView>
   step: Step
 }
 
@@ -25,23 +32,22 @@ interface Verdict {
 }
 
 /** Nothing for an app with no roles. A view decides what is valid, and the plan that all roles share then runs it. */
-export function createViews(engine: Engine, locals: GraphQLSchema[]): Views | undefined {
+export function createViews(engine: Engine, declared: SourceRules[]): Views | undefined {
   const { roles } = engine.config
-  const declared = locals.flatMap(schema => schema.extensions.roles as SchemaRoles | undefined ?? []).filter(({ hidden }) => typeof hidden === 'function')
   if (!roles && !declared.length) return
   const known = new Set([...Object.keys(roles ?? {}), ...declared.flatMap(({ names }) => names)])
-  const built = new WeakMap<GraphQLSchema, Map<string, Promise<View | undefined>>>()
+  const built = new WeakMap<GraphQLSchema, Map<string, Promise<RoleView | undefined>>>()
   const verdicts = new WeakMap<View, WeakMap<Operation, Verdict>>()
 
-  async function build(schema: GraphQLSchema, role: string): Promise<View | undefined> {
+  async function build(schema: GraphQLSchema, role: string): Promise<RoleView | undefined> {
     const [problem] = roles ? checkRoles(roles, schema) : []
     if (problem) throw new Error(problem)
     const rule = !roles || (Object.hasOwn(roles, role) && roles[role])
     if (!rule) return
-    const { allow, deny = [] } = rule === true ? {} : rule
-    const [isDenied, hidden] = [matcher(deny), declared.map(source => source.hidden(role))]
     const { filterSchema } = await import('./filter')
-    return filterSchema(schema, { allows: allow && matcher(allow), denies: coordinate => isDenied(coordinate) || hidden.some(set => set.has(coordinate)) })
+    const visibility = visibilityOf(schema, role, rule === true ? {} : rule, declared)
+    const view = filterSchema(schema, visibility)
+    return view && { ...view, hiddenFields: visibility.hiddenFields }
   }
 
   const of: Views['of'] = async (context, base) => {
@@ -73,6 +79,7 @@ export function createViews(engine: Engine, locals: GraphQLSchema[]): Views | un
     const judged = verdicts.get(view) ?? verdicts.set(view, new WeakMap()).get(view)!
     const { errors, needsView } = judged.get(operation) ?? judged.set(operation, judge(operation, view)).get(operation)!
     if (errors.length) return { errors }
+    if (declared.length) executionOf(run.context)!.hiddenFields = view.hiddenFields
 
     // A variable can hold an input field that the document does not name.
     const refused = coerceVariables(view.schema, getOperationAST(operation.document, operation.name)!.variableDefinitions, run.variables).errors

@@ -3,13 +3,13 @@ import * as pg from 'drizzle-orm/pg-core'
 import * as lite from 'drizzle-orm/sqlite-core'
 import { buildClientSchema, getIntrospectionQuery, graphql, printSchema } from 'graphql'
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest'
-import { createDrizzleSchema } from '../../src/runtime/drizzle'
-import { takeLogs } from '../helpers/console'
-import { DATABASES, SQLITE_TABLES } from '../helpers/databases'
-import { codeOf, DOORS, startGateway } from '../helpers/gateway'
-import { createRandom } from '../helpers/random'
-import { generateData, generateFilter, matches } from '../helpers/shop-model'
-import { describeWith } from '../helpers/tools'
+import { createDrizzleSchema } from '../../../src/runtime/drizzle'
+import { takeLogs } from '../../helpers/console'
+import { DATABASES, SQLITE_TABLES } from '../../helpers/databases'
+import { codeOf, DOORS, startGateway } from '../../helpers/gateway'
+import { createRandom } from '../../helpers/random'
+import { generateData, generateFilter, matches } from '../../helpers/shop-model'
+import { describeWith } from '../../helpers/tools'
 
 const own = context => ({ ownerId: { eq: context.user } })
 const permissions = {
@@ -28,9 +28,9 @@ const permissions = {
 const [ADMIN, ADA] = [{ 'x-role': 'admin' }, { 'x-role': 'rep', 'x-user': 'ada' }]
 
 for (const [name, open] of Object.entries(DATABASES)) {
-  (name === 'PostgreSQL' ? describeWith('postgres') : describe)(`on ${name}`, { timeout: 120_000 }, () => {
+  (/^postgres/i.test(name) ? describeWith('postgres') : describe)(`on ${name}`, { timeout: 120_000 }, () => {
     const statements = []
-    const isPostgres = name.startsWith('P')
+    const isPostgres = /^p/i.test(name)
     let database, db, tables
 
     beforeAll(async () => {
@@ -235,7 +235,7 @@ for (const [name, open] of Object.entries(DATABASES)) {
     it('masks a failure of the database', async () => {
       const { ask } = await setUp({ tables: { ...tables, missing: isPostgres ? pg.pgTable('missing', { id: pg.integer() }) : lite.sqliteTable('missing', { id: lite.integer() }) } })
       const reply = await ask('{ missingCount }', {}, ADMIN)
-      expect([codeOf(reply), /select/.test(reply.text), takeLogs()]).toEqual(['INTERNAL_SERVER_ERROR', false, expect.stringContaining('Failed query')])
+      expect([codeOf(reply), /select/.test(reply.text), takeLogs()]).toEqual(['INTERNAL_SERVER_ERROR', false, expect.stringContaining(name === 'better-sqlite3' ? 'no such table' : 'Failed query')])
     })
 
     it('leaks and loses no row, for random filters and rules', async () => {

@@ -1,0 +1,79 @@
+import type { GraphQLError, GraphQLResolveInfo } from 'graphql'
+import type { Context } from './caller'
+import type { Result } from './result'
+import { isStream, mapStream, wrapStream } from './result'
+import type { Step } from './steps'
+
+const EXECUTION = Symbol.for('nuxt-graphql-stitch.execution')
+
+/** Asks a field's middleware for consent to use the field without resolving it, as a filter does. */
+export type FieldGuard = (request: GuardRequest) => Promise<GuardVerdict>
+
+export interface GuardRequest {
+  context: unknown
+  info: GraphQLResolveInfo
+  /** A value of the field's type. */
+  sample: unknown
+}
+
+/** With consent come the arguments that the middleware would have resolved the field with. */
+export type GuardVerdict = { consents: true, args: Record<string, unknown> } | { consents: false }
+
+/**
+ * What the gateway and a source with rules tell each other about one run of an operation.
+ * Fields are named by their origin, which a transform cannot change.
+ */
+export interface Execution {
+  /** Set by the gateway: the fields that `roles` hides from this caller. */
+  hiddenFields?: ReadonlySet<string>
+  /** Set by the gateway: the middleware of a field, if it has any. */
+  guardOf?: (origin: string) => FieldGuard | undefined
+  /** Set by the gateway: the result follows a write or will be cached, so a lagging copy of the data will not do. */
+  needsLatest: boolean
+  /** Set by the gateway. A source awaits it before it reads these types, selected or not. */
+  beforeRead?: (types: string[]) => Promise<void>
+  /** Set by a source: the result depends on who asked. */
+  isPersonal: boolean
+  /** Filled by a source: the types that a write may have changed, returned or not. */
+  changedTypes: Set<string>
+}
+
+/** Nothing where the app executes a schema by itself. */
+export function executionOf(context: unknown): Execution | undefined {
+  return (context as Context | undefined)?.[EXECUTION] as Execution | undefined
+}
+
+/** Gives each operation, and each event of a subscription, its `Execution`. The context must be the operation's own. */
+export function createExecutionStep(guardOf: Execution['guardOf']): Step {
+  return async (run, next) => {
+    const { context, operation } = run
+    function begin(hiddenFields?: ReadonlySet<string>): void {
+      const execution: Execution = {
+        hiddenFields,
+        guardOf,
+        needsLatest: operation.type === 'mutation',
+        isPersonal: false,
+        changedTypes: new Set(),
+      }
+      context[EXECUTION] = execution
+    }
+
+    begin()
+    const output = await next(run)
+    if (!isStream(output)) return withOneLimitError(output)
+    if (operation.type !== 'subscription') return output
+    return wrapStream(mapStream(output, withOneLimitError), (pull) => {
+      begin(executionOf(context)!.hiddenFields)
+      return pull()
+    })
+  }
+}
+
+/** Past a limit on the whole operation, each field that was still waiting fails alike, and they may be thousands. */
+function withOneLimitError(result: Result): Result {
+  if (!result.errors) return result
+  const isPastLimit = (error: GraphQLError): boolean => error.extensions?.code === 'LIMIT_EXCEEDED'
+  const first = result.errors.find(isPastLimit)
+  const isRepeat = (error: GraphQLError): boolean => error !== first && isPastLimit(error) && error.message === first?.message
+  return first ? { ...result, errors: result.errors.filter(error => !isRepeat(error)) } : result
+}
