@@ -35,7 +35,7 @@ export function buildApp(name, files) {
   return join(root, '.output/server/index.mjs')
 }
 
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1')
   await once(probe, 'listening')
   const { port } = probe.address()
@@ -43,10 +43,10 @@ async function freePort() {
   return port
 }
 
-export async function start(entry, cores = 'server') {
+export async function start(entry, cores = 'server', env = {}) {
   const port = await freePort()
   const child = spawn('taskset', ['-c', CORES[cores], process.execPath, '--expose-gc', entry], {
-    env: { ...process.env, NODE_ENV: 'production', HOST: '127.0.0.1', PORT: port },
+    env: { ...process.env, NODE_ENV: 'production', HOST: '127.0.0.1', PORT: port, ...env },
     stdio: ['ignore', 'pipe', 'inherit'],
   })
   children.add(child)

@@ -8,6 +8,7 @@ import { nuxtApps } from './apps/nuxt.mjs'
 import { codegen } from './codegen.mjs'
 import { buildApp, start, targets, WORK } from './harness.mjs'
 import { coldStart, distinctDocuments } from './lifetime.mjs'
+import { rowLimits } from './limits.mjs'
 import { manyStreams } from './streams.mjs'
 import { throughput } from './throughput.mjs'
 
@@ -30,6 +31,7 @@ await throughput(server, wanted)
 if (wanted('heap')) await distinctDocuments(await start(entryOf('ours')))
 if (wanted('streams')) await manyStreams(await start(entryOf('features')))
 if (wanted('cold start')) await coldStart(entryOf)
+if (wanted('limits')) await rowLimits()
 if (wanted('codegen')) codegen()
 
 for (const { what, measured, target, met } of targets) console.log(`${met ? 'met   ' : 'MISSED'}  ${what}: ${measured} (${target})`)

@@ -1,14 +1,8 @@
-import { execFileSync } from 'node:child_process'
-import { chmodSync, mkdtempSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { dirname, join } from 'node:path'
-import process from 'node:process'
 import { relations } from 'drizzle-orm'
 import * as pg from 'drizzle-orm/pg-core'
 import * as lite from 'drizzle-orm/sqlite-core'
-import { remove } from './files'
+import { startPostgres } from './postgres.mjs'
 import { freePort } from './servers'
-import { findTool } from './tools'
 
 const STATUSES = ['draft', 'sent', 'paid']
 
@@ -56,28 +50,15 @@ const sqlite = {
   ],
 }
 
-export async function startPostgres() {
-  const directory = mkdtempSync(join(tmpdir(), 'graphql-pg-'))
-  chmodSync(directory, 0o777)
-  // PostgreSQL refuses to run as root.
-  const asUser = process.getuid() === 0 ? { uid: Number(execFileSync('id', ['-u', 'nobody'])) } : {}
-  const run = (program, ...args) => execFileSync(join(dirname(findTool('postgres')), program), ['-D', join(directory, 'data'), ...args], { ...asUser, cwd: directory, stdio: 'ignore' })
-  const port = await freePort()
-  run('initdb', '--username=test', '--auth=trust', '--no-sync', '--no-locale', '--encoding=UTF8')
-  run('pg_ctl', '-w', '-o', `-p ${port} -h 127.0.0.1 -k ${directory} -F -c timezone=Asia/Kathmandu`, 'start')
-  const stop = () => [run('pg_ctl', '-m', 'immediate', 'stop'), remove(directory)]
-  return { url: `postgres://test@127.0.0.1:${port}/postgres`, stop }
-}
-
 /** Each gives a real, empty database. `config` is Drizzle's. */
 export const DATABASES = {
   async PostgreSQL(config) {
-    const server = await startPostgres()
+    const server = await startPostgres(await freePort())
     const db = (await import('drizzle-orm/node-postgres')).drizzle(server.url, config)
     return { ...postgres, db, url: server.url, close: () => db.$client.end().then(server.stop) }
   },
   async 'postgres.js'(config) {
-    const server = await startPostgres()
+    const server = await startPostgres(await freePort())
     const db = (await import('drizzle-orm/postgres-js')).drizzle({ ...config, connection: { url: server.url, onnotice() {} } })
     return { ...postgres, db, close: () => db.$client.end().then(server.stop) }
   },

@@ -7,7 +7,7 @@ import { DATABASES } from './databases'
 import { startGateway } from './gateway'
 import { describeWith } from './tools'
 
-export const POSTGRES = { ...pg, table: pg.pgTable, float: pg.doublePrecision }
+const POSTGRES = { ...pg, table: pg.pgTable, float: pg.doublePrecision }
 export const SQLITE = { ...lite, table: lite.sqliteTable, float: lite.real }
 
 /** A suite for each of these databases. `database.db` is there once its tests run. */

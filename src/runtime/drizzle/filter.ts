@@ -24,9 +24,18 @@ interface Place {
   depth: number
   /** Inside `none`, where a condition that matches nothing selects everything. */
   isNegated: boolean
+  /** Shared by all parts of one filter. */
+  count: { relations: number }
 }
 
 const QUANTIFIERS = ['some', 'every', 'none']
+
+// PostgreSQL plans each `exists` as a join, which takes seconds for a hundred. Those after the first few stay subqueries.
+const MAX_JOINED_RELATIONS = 8
+
+function topOf(scope: Scope, entity: Entity, level: number, mode: Mode): Place {
+  return { scope, entity, level, mode, depth: 0, isNegated: false, count: { relations: 0 } }
+}
 
 class MissingValue extends Error {}
 
@@ -36,8 +45,7 @@ export async function ruleSQL(scope: Scope, entity: Entity, level: number, rule:
   if (filter === true) return
   if (!isRecord(filter)) return sql`false`
   try {
-    const place: Place = { scope, entity, level, mode: 'rule', depth: 0, isNegated: false }
-    return combine(await conditionsOf(place, filter, true), all).sql
+    return combine(await conditionsOf(topOf(scope, entity, level, 'rule'), filter, true), all).sql
   }
   catch (error) {
     if (error instanceof MissingValue) return sql`false`
@@ -52,7 +60,7 @@ export function visibleSQL(scope: Scope, entity: Entity, level: number): Promise
 
 /** A caller's `where`. Its conditions must go through `underRule`. */
 export function callerConditions(scope: Scope, entity: Entity, level: number, where: unknown, mode: 'read' | 'write'): Promise<Condition[]> {
-  return conditionsOf({ scope, entity, level, mode, depth: 0, isNegated: false }, where ?? {}, mode === 'read')
+  return conditionsOf(topOf(scope, entity, level, mode), where ?? {}, mode === 'read')
 }
 
 /** The rows that a caller can see and has asked for. */
@@ -183,7 +191,7 @@ async function quantifiedCondition(place: Place, relation: Relation, quantifier:
   return { sql: quantifier === 'some' ? exists : sql`not ${exists}`, canFail }
 }
 
-function existsSQL({ scope, level, depth }: Place, relation: Relation, visible: SQL | undefined, conditions: Condition[]): SQL {
+function existsSQL({ scope, level, depth, count }: Place, relation: Relation, visible: SQL | undefined, conditions: Condition[]): SQL {
   const here = columnsAt(relation.source, level, relation.sourceKey)
   const there = columnsAt(relation.target, level + 1, relation.targetKey)
   const table = tableAt(relation.target, level + 1)
@@ -193,5 +201,7 @@ function existsSQL({ scope, level, depth }: Place, relation: Relation, visible: 
     return sql`coalesce((${commas(here)}) in (select ${commas(there)} from ${table} where ${underRule(visible, conditions)}), false)`
   }
   const join: Condition = { sql: pairwiseEqual(there, here), canFail: joinCanFail(relation) }
-  return sql`exists (select 1 from ${table} where ${underRule(visible, [join, ...conditions])})`
+  const exists = sql`exists (select 1 from ${table} where ${underRule(visible, [join, ...conditions])})`
+  count.relations++
+  return count.relations > MAX_JOINED_RELATIONS ? sql`coalesce(${exists}, false)` : exists
 }

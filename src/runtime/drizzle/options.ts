@@ -63,7 +63,7 @@ export interface HookCall {
 export interface Hook {
   /** May return other arguments. The rules still apply to them. */
   before?: (call: HookCall) => unknown
-  /** May return another result. Rows hold the selected columns alone. */
+  /** May return another result. Count only on the columns that the caller selected. */
   after?: (result: unknown, call: HookCall) => unknown
   /** Runs in place of the default, which is at hand. */
   resolve?: (call: HookCall, run: (args?: Args) => Promise<unknown>) => unknown

@@ -5,7 +5,7 @@ import { getArgumentValues } from 'graphql'
 import { fingerprint } from '../server/core/fingerprint'
 import { collectFields, subselections } from '../server/core/selection'
 import { isPlain } from '../server/core/source-rules'
-import { VALUES_PER_RELATION } from './budget'
+import { VALUES } from './budget'
 import type { Condition } from './conditions'
 import { badInput } from './errors'
 import { callerConditions, visibleSQL } from './filter'
@@ -106,7 +106,6 @@ async function planSelection(scope: Scope, entity: Entity, level: number, nodes:
     const definition = definitions[name]
     const relation = entity.relations.get(name)
     const isWrapped = !isPlain(definition?.resolve)
-    values += relation ? VALUES_PER_RELATION : 1
 
     for (const key of neededBy(entity.typeName, name, info)) columns.add(key)
     if (isWrapped) needsWholeRow = true
@@ -114,13 +113,18 @@ async function planSelection(scope: Scope, entity: Entity, level: number, nodes:
       assertColumn(scope, entity, 'query', name)
       columns.add(name)
     }
-    if (!relation) continue
+    if (!relation) {
+      values += VALUES.column
+      continue
+    }
 
     assertDepth(scope, level)
     const argsCanChange = isWrapped && relation.isList
     if (argsCanChange) openRelations.add(relation)
     // Middleware is there to change them. A write cannot wait for it, since it must know its result before it commits.
-    if (argsCanChange && hasMiddleware(scope, entity, name) && info.operation.operation !== 'mutation') continue
+    const awaitsMiddleware = argsCanChange && hasMiddleware(scope, entity, name) && info.operation.operation !== 'mutation'
+    values += awaitsMiddleware ? VALUES.awaitedRelation : VALUES.relation
+    if (awaitsMiddleware) continue
 
     const args = getArgumentValues(definition!, twins[0]!, info.variableValues)
     relations.push({

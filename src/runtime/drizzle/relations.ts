@@ -1,6 +1,7 @@
 // Relations that did not come with their row: it is a hook's or a module's, or middleware has a say in the arguments.
 import DataLoader from 'dataloader'
-import type { FieldNode } from 'graphql'
+import type { FieldNode, GraphQLResolveInfo } from 'graphql'
+import { GraphQLError, locatedError, responsePathAsArray } from 'graphql'
 import type { Work } from './database'
 import { keyOfValues } from './keys'
 import type { LoadedRelation, Row } from './loader'
@@ -21,7 +22,7 @@ export type RelationLoaders = Map<readonly FieldNode[], Map<string, RelationLoad
 export type InScope = <Value>(task: (scope: Scope) => Promise<Value>) => Promise<Value>
 
 /** Loads one field for all the parents that ask together. */
-export function createRelationLoader(relation: Relation, args: Args, inScope: InScope): RelationLoader {
+export function createRelationLoader(relation: Relation, args: Args, info: GraphQLResolveInfo, inScope: InScope): RelationLoader {
   let planning: Promise<Lookup> | undefined
 
   async function plan(scope: Scope): Promise<Lookup> {
@@ -39,7 +40,13 @@ export function createRelationLoader(relation: Relation, args: Args, inScope: In
     return related.map(rows => valueOfRelation(relation, rows))
   }
 
-  return new DataLoader(parents => inScope(scope => loadAll(scope, parents)), { cache: false })
+  // Placing an error for each of thousands of parents would take seconds, and the reply holds only one.
+  function placeOnce(error: unknown): never {
+    const isPastLimit = error instanceof GraphQLError && error.extensions.code === 'LIMIT_EXCEEDED'
+    throw isPastLimit ? locatedError(error, info.fieldNodes, responsePathAsArray(info.path)) : error
+  }
+
+  return new DataLoader(parents => inScope(scope => loadAll(scope, parents)).catch(placeOnce), { cache: false })
 }
 
 function* load(scope: Scope, lookup: Lookup, keys: string[]): Work<Row[][]> {

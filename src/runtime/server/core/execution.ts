@@ -71,9 +71,9 @@ export function createExecutionStep(guardOf: Execution['guardOf']): Step {
 
 /** Past a limit on the whole operation, each field that was still waiting fails alike, and they may be thousands. */
 function withOneLimitError(result: Result): Result {
-  if (!result.errors) return result
   const isPastLimit = (error: GraphQLError): boolean => error.extensions?.code === 'LIMIT_EXCEEDED'
-  const first = result.errors.find(isPastLimit)
-  const isRepeat = (error: GraphQLError): boolean => error !== first && isPastLimit(error) && error.message === first?.message
-  return first ? { ...result, errors: result.errors.filter(error => !isRepeat(error)) } : result
+  const first = result.errors?.find(isPastLimit)
+  if (!first) return result
+  const others = result.errors!.filter(error => !isPastLimit(error) || error.message !== first.message)
+  return { ...result, errors: [first, ...others] }
 }
