@@ -47,14 +47,16 @@ export function createBudget(maxRows: number): Budget {
     spent.values += rows * values
     if (spent.rows > maxRows) refuse(`The operation reaches too many rows. The limit \`maxRows\` is ${maxRows}.`)
     if (spent.values > maxValues) {
-      refuse(`The operation selects too many fields of too many rows. The limit \`maxRows\` allows ${maxValues} values.`)
+      refuse(`The operation selects too many fields of too many rows. \`maxRows\` allows ${maxValues} values.`)
     }
   }
 
   function spendOnFilter(size: number, operand?: unknown): void {
     const length = typeof operand === 'string' || operand instanceof Uint8Array ? operand.length : 0
     filterSize += size + Math.floor(length / CHARACTERS_PER_UNIT)
-    if (filterSize > MAX_FILTER_SIZE) refuse('The filters of this operation are too large together. Each alias counts again.')
+    if (filterSize > MAX_FILTER_SIZE) {
+      refuse('The filters of this operation are too large together. Each alias counts again.')
+    }
   }
 
   function checkpoint(): () => void {

@@ -87,8 +87,11 @@ const asItIs = (column: SQLWrapper): SQL => sql`${column}`
 function postgresReader(item: Column, kind: Kind, dimensions: number): Reader {
   const fromDriver: Convert = value => item.mapFromDriverValue(value)
   // As JSON, a long number would lose digits and a geometry would be GeoJSON. Drizzle parses the text of both.
-  const isParsedFromText = kind === 'bigint' || kind === 'decimal' || (kind === 'json' && !item.columnType.startsWith('PgJson'))
-  if (isParsedFromText) return { read: column => sql`(${column})::text${sql.raw(dimensions ? '[]' : '')}`, decode: fromDriver }
+  const isShape = kind === 'json' && !item.columnType.startsWith('PgJson')
+  const isParsedFromText = kind === 'bigint' || kind === 'decimal' || isShape
+  if (isParsedFromText) {
+    return { read: column => sql`(${column})::text${sql.raw(dimensions ? '[]' : '')}`, decode: fromDriver }
+  }
   if (kind === 'json') return { read: asItIs, decode: fromDriver }
   if (kind === 'float') return { read: asItIs, decode: Number }
 

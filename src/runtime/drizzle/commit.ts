@@ -9,12 +9,13 @@ import { inSequence, select } from './database'
 import { keyOfValues } from './keys'
 import type { Loader, Row } from './loader'
 import { createLoader } from './loader'
+import type { Entity, Field } from './model'
 import type { Args } from './options'
 import type { Selection } from './plan'
 import { customColumnsOf, worstCase, worstValues } from './plan'
 import type { Returning } from './returning'
 import { planReturning } from './returning'
-import type { Call } from './scope'
+import type { Call, Scope } from './scope'
 import { customSQL, layOut, rowSQL } from './select'
 import { jsonArray, resultColumns, tableAt } from './sql'
 
@@ -29,50 +30,67 @@ export async function commit(call: Call, write: Write): Promise<Row[]> {
   return call.scope.budget.schedule(Infinity, () => run(call, write, returning))
 }
 
-async function run(call: Call, write: Write, { columns, selection, read }: Returning): Promise<Row[]> {
+async function run(call: Call, write: Write, returning: Returning): Promise<Row[]> {
   const { scope } = call
-  const { budget, connection } = scope
-  const { driver } = connection
-  const statements = write.statements(columns)
-
-  const rowCount = selection ? await connection.run(countRows(call, write)) : 0
-  const refund = budget.checkpoint()
-  budget.spendRows(rowCount, selection?.values ?? 0)
-  refund()
-  const mayOverflow = !!selection && !budget.fits(rowCount * worstCase(selection), rowCount * worstValues(selection))
-  // A `fromDriver` may throw. Where batches are the driver's way, a transaction holds up other callers, and is kept for overflow.
-  const mayNotDecode = !!selection && !driver.hasBatch && hasUsersDecoder(selection)
-  const usesTransaction = !!driver.transaction && (mayOverflow || mayNotDecode)
-
-  // What a delete returns is gone afterwards, so the loader that has seen it is kept.
+  const { connection } = scope
+  const { selection } = returning
+  const statements = write.statements(returning.columns)
   const loader = createLoader(scope)
-  const needsRehearsal = write.action === 'delete' ? !!selection?.relations.length : mayOverflow && !usesTransaction
-  if (needsRehearsal) await connection.run(rehearse(call, write, selection!, write.action === 'delete' ? loader : createLoader(scope)))
+
+  const mayOverflow = !!selection && await couldOverflow(call, write, selection)
+  // A `fromDriver` may throw. Where a driver has batches, a transaction holds others up, and is kept for overflow.
+  const mayNotDecode = !!selection && !connection.driver.hasBatch && selectsCustomColumn(selection)
+  const usesTransaction = !!connection.driver.transaction && (mayOverflow || mayNotDecode)
+
+  if (write.action === 'delete' && selection?.relations.length) {
+    // The related rows may go with the deleted ones, so the loader sees them first.
+    await connection.run(rehearse(call, write, selection, loader))
+  }
+  else if (mayOverflow && !usesTransaction) {
+    await connection.run(rehearse(call, write, selection, createLoader(scope)))
+  }
 
   announceChanges(call, write)
-  if (usesTransaction) {
-    return connection.runInTransaction(function* () {
-      return yield* read(yield* inSequence(statements), loader)
-    }())
-  }
+  if (usesTransaction) return connection.runInTransaction(writeAndRead(statements, returning, loader))
   const results = await connection.runTogether(statements)
-  return connection.run(read(results, loader)).catch(error => Promise.reject(afterCommit(error)))
+  return connection.run(returning.read(results, loader)).catch(error => Promise.reject(afterCommit(error)))
+}
+
+function* writeAndRead(statements: MakeStatement[], { read }: Returning, loader: Loader): Work<Row[]> {
+  const results = yield* inSequence(statements)
+  return yield* read(results, loader)
+}
+
+/** Whether the relations of the written rows could pass the budget. Throws if those rows alone do. */
+async function couldOverflow(call: Call, write: Write, selection: Selection): Promise<boolean> {
+  const { budget, connection } = call.scope
+  const rowCount = await connection.run(countRows(call, write))
+  const refund = budget.checkpoint()
+  budget.spendRows(rowCount, selection.values)
+  refund()
+  return !budget.fits(rowCount * worstCase(selection), rowCount * worstValues(selection))
 }
 
 /** How many rows the write reaches, counted no further than the budget. */
 function* countRows({ scope, entity, args }: Call, write: Write): Work<number> {
   if (write.action === 'insert') return write.rows.length
   const where = args.where as Args
-  const namesOneRow = entity.primaryKey.length > 0 && entity.primaryKey.every(({ key }) => isRecord(where[key]) && 'eq' in where[key])
+  const isFixed = ({ key }: Field): boolean => isRecord(where[key]) && 'eq' in where[key]
+  const namesOneRow = entity.primaryKey.length > 0 && entity.primaryKey.every(isFixed)
   if (namesOneRow) return 1
 
-  const reached = sql`(select 1 from ${tableAt(entity, 0)} where ${write.where} limit ${scope.budget.rowsLeft() + 1}) "_reached"`
+  const reached = sql`(select 1 from ${reachedRows(scope, entity, write.where)}) "_reached"`
   const [result] = yield select(resultColumns(scope, jsonArray(scope, [sql`count(*)`])), reached)
   return (JSON.parse(result!.json) as [number])[0]
 }
 
-function hasUsersDecoder(selection: Selection): boolean {
-  return customColumnsOf(selection).length > 0 || selection.relations.some(relation => hasUsersDecoder(relation.selection))
+function reachedRows({ budget }: Scope, entity: Entity, where: SQL): SQL {
+  return sql`${tableAt(entity, 0)} where ${where} limit ${budget.rowsLeft() + 1}`
+}
+
+function selectsCustomColumn(selection: Selection): boolean {
+  if (customColumnsOf(selection).length) return true
+  return selection.relations.some(relation => selectsCustomColumn(relation.selection))
 }
 
 /** Reads what the write would return if it changed nothing else, and throws if that is too much already. */
@@ -81,13 +99,12 @@ function* rehearse({ scope, entity }: Call, write: Write, selection: Selection, 
   if (write.action === 'insert') {
     scope.budget.spendRows(write.rows.length, selection.values)
     for (const plan of selection.relations) {
-      const { sourceKey } = plan.relation
-      yield* loader.lookUp(plan, write.rows.map(row => keyOfValues(scope, sourceKey, sourceKey.map(({ key }) => row[key]))))
+      yield* loader.lookUp(plan, write.rows.map(row => keyOfValues(scope, plan.relation.sourceKey, row)))
     }
   }
   else {
     const layout = layOut(selection, 1, 0)
-    const source = sql`${tableAt(entity, 0)} where ${write.where} limit ${scope.budget.rowsLeft() + 1}`
+    const source = reachedRows(scope, entity, write.where)
     const results = yield select(resultColumns(scope, rowSQL(scope, layout, 0), customSQL(layout, 0)), source)
     for (const result of results) loader.decode(layout, JSON.parse(result.json), result)
   }
@@ -108,5 +125,6 @@ function announceChanges({ scope: { execution, model }, entity }: Call, write: W
 /** Without transactions, the write's own rows can still make its result too large. The caller must not try it again. */
 function afterCommit(error: unknown): unknown {
   if (!(error instanceof GraphQLError)) return error
-  return new GraphQLError(`${error.message} The write itself was made.`, { extensions: { ...error.extensions, written: true } })
+  const extensions = { ...error.extensions, written: true }
+  return new GraphQLError(`${error.message} The write itself was made.`, { extensions })
 }

@@ -20,7 +20,8 @@ function configOf(table: Table): ReturnType<typeof getPostgresConfig | typeof ge
 /** In the order of the table's columns. Drizzle's relational config sees a composite key only on PostgreSQL. */
 export function primaryKeyOf(table: Table): Column[] {
   const composite = configOf(table).primaryKeys.flatMap(key => key.columns.map(({ name }) => name))
-  return Object.values<Column>(getTableColumns(table)).filter(column => column.primary || composite.includes(column.name))
+  const columns = Object.values<Column>(getTableColumns(table))
+  return columns.filter(column => column.primary || composite.includes(column.name))
 }
 
 const FOLLOWING_ACTIONS: unknown[] = ['cascade', 'set null', 'set default']

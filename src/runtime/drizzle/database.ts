@@ -1,7 +1,7 @@
 import type { SQL, Table } from 'drizzle-orm'
 import type { Driver } from './drivers'
 import { dialectOf, driverOf } from './drivers'
-import { limitExceeded } from './errors'
+import { fault, limitExceeded } from './errors'
 
 /** Every statement gives a column `json`, as text, which no driver reinterprets. */
 export interface ResultRow {
@@ -61,9 +61,9 @@ export interface Connection {
 
 export function connect(given: Database, dialect: string, needsPrimary: boolean): Connection {
   const primary = given?.$primary ?? given
-  if (typeof primary?.select !== 'function') throw new TypeError('createDrizzleSchema: `db` must give a Drizzle database.')
+  if (typeof primary?.select !== 'function') fault('`db` must give a Drizzle database.')
   const actual = dialectOf(primary.dialect) ?? dialect
-  if (actual !== dialect) throw new TypeError(`createDrizzleSchema: \`db\` gave a ${actual} database for ${dialect} tables.`)
+  if (actual !== dialect) fault(`\`db\` gave a ${actual} database for ${dialect} tables.`)
 
   const db = needsPrimary ? primary : given
   const driver = driverOf(primary)

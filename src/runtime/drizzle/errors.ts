@@ -1,8 +1,12 @@
 import { GraphQLError } from 'graphql'
 
-export const badInput = (message: string): GraphQLError => new GraphQLError(message, { extensions: { code: 'BAD_USER_INPUT' } })
-export const forbidden = (message: string): GraphQLError => new GraphQLError(message, { extensions: { code: 'FORBIDDEN' } })
-export const limitExceeded = (message: string): GraphQLError => new GraphQLError(message, { extensions: { code: 'LIMIT_EXCEEDED' } })
+const withCode = (code: string) => (message: string) => new GraphQLError(message, { extensions: { code } })
+
+export const badInput = withCode('BAD_USER_INPUT')
+export const forbidden = withCode('FORBIDDEN')
+export const limitExceeded = withCode('LIMIT_EXCEEDED')
+
+export const filterTooLarge = (): GraphQLError => badInput('The filter is too large for this database.')
 
 export function fault(message: string): never {
   throw new Error(`createDrizzleSchema: ${message}`)
@@ -28,8 +32,10 @@ export function explainFailure(error: unknown, table: string, columns: string[])
   if (!(cause instanceof Error) || cause instanceof GraphQLError) return error
   const { code = '', message } = cause
 
-  if (message.includes(CHECK_FAILED)) return forbidden(`Your role may not write these values to "${table}". Nothing was written.`)
-  if (TOO_LARGE.test(message) || /^5400[01]$/.test(code)) return badInput('The filter is too large for this database.')
+  if (message.includes(CHECK_FAILED)) {
+    return forbidden(`Your role may not write these values to "${table}". Nothing was written.`)
+  }
+  if (TOO_LARGE.test(message) || /^5400[01]$/.test(code)) return filterTooLarge()
   if (/^22[\dA-Z]{3}$/.test(code)) return badInput(`A value does not fit its column in "${table}".`)
 
   const found = CONSTRAINTS.find(([, postgres, sqlite]) => postgres.test(code) || sqlite.test(message))
@@ -39,5 +45,8 @@ export function explainFailure(error: unknown, table: string, columns: string[])
   const named = (cause.column ?? cause.column_name ?? inDetail ?? inMessage ?? '').split(', ')
   const bare = (name: string): string => name.replace(/^.*\.|[\W_]/g, '').toLowerCase()
   const at = columns.filter(column => named.some(name => bare(name) === bare(column)))
-  return new GraphQLError(`"${table}" ${found[3]}${at.length ? ` for ${at.join(', ')}` : ''}.`, { extensions: { code: 'CONSTRAINT_VIOLATION', constraint: found[0], columns: at } })
+  const [constraint, , , problem] = found
+  return new GraphQLError(`"${table}" ${problem}${at.length ? ` for ${at.join(', ')}` : ''}.`, {
+    extensions: { code: 'CONSTRAINT_VIOLATION', constraint, columns: at },
+  })
 }

@@ -1,6 +1,6 @@
 import type { SQL } from 'drizzle-orm'
 import { sql } from 'drizzle-orm'
-import { isRecord } from '../shared/records'
+import { isPlainObject, isRecord } from '../shared/records'
 import { FILTER_SIZES } from './budget'
 import type { Condition } from './conditions'
 import { combine, joinCanFail, underRule } from './conditions'
@@ -12,7 +12,10 @@ import type { Scope } from './scope'
 import { assertColumn, assertDepth, evaluate, grantOf } from './scope'
 import { all, any, columnsAt, commas, pairwiseEqual, tableAt } from './sql'
 
-/** A caller's filter sees only what their role sees, and that of a write may hold no empty condition. A rule sees all. */
+/**
+ * A caller's filter sees only what their role sees, and that of a write may hold no empty condition.
+ * A rule sees all.
+ */
 type Mode = 'read' | 'write' | 'rule'
 
 interface Place {
@@ -30,7 +33,8 @@ interface Place {
 
 const QUANTIFIERS = ['some', 'every', 'none']
 
-// PostgreSQL plans each `exists` as a join, which takes seconds for a hundred. Those after the first few stay subqueries.
+// PostgreSQL plans each `exists` as a join, which takes seconds for a hundred. Those after the first few stay
+// subqueries.
 const MAX_JOINED_RELATIONS = 8
 
 function topOf(scope: Scope, entity: Entity, level: number, mode: Mode): Place {
@@ -39,7 +43,10 @@ function topOf(scope: Scope, entity: Entity, level: number, mode: Mode): Place {
 
 class MissingValue extends Error {}
 
-/** A rule as SQL, or nothing if every row passes. If a value in it is missing, as `context.user?.id` may be, no row does. */
+/**
+ * A rule as SQL, or nothing if every row passes.
+ * If a value in it is missing, as `context.user?.id` may be, no row does.
+ */
 export async function ruleSQL(scope: Scope, entity: Entity, level: number, rule: unknown): Promise<SQL | undefined> {
   const filter = await evaluate(scope, rule)
   if (filter === true) return
@@ -59,12 +66,24 @@ export function visibleSQL(scope: Scope, entity: Entity, level: number): Promise
 }
 
 /** A caller's `where`. Its conditions must go through `underRule`. */
-export function callerConditions(scope: Scope, entity: Entity, level: number, where: unknown, mode: 'read' | 'write'): Promise<Condition[]> {
+export function callerConditions(
+  scope: Scope,
+  entity: Entity,
+  level: number,
+  where: unknown,
+  mode: 'read' | 'write',
+): Promise<Condition[]> {
   return conditionsOf(topOf(scope, entity, level, mode), where ?? {}, mode === 'read')
 }
 
 /** The rows that a caller can see and has asked for. */
-export async function whereSQL(scope: Scope, entity: Entity, level: number, where: unknown, mode: 'read' | 'write'): Promise<SQL> {
+export async function whereSQL(
+  scope: Scope,
+  entity: Entity,
+  level: number,
+  where: unknown,
+  mode: 'read' | 'write',
+): Promise<SQL> {
   return underRule(await visibleSQL(scope, entity, level), await callerConditions(scope, entity, level, where, mode))
 }
 
@@ -79,13 +98,13 @@ function refuseEmpty({ mode, entity }: Place): void {
 
 function entriesOf(place: Place, filter: unknown, mayBeEmpty = false): [string, unknown][] {
   const entries: [string, unknown][] = isRecord(filter) ? Object.entries(filter) : [['a filter', filter]]
-  const missing = entries.find(([, value]) => value == null || (Array.isArray(value) && value.some(item => item == null)))
+  const isMissing = (value: unknown): boolean => [value].flat().some(item => item == null)
+  const missing = entries.find(([, value]) => isMissing(value))
   if (missing && place.mode === 'rule') throw new MissingValue()
   if (missing) throw badInput(`In a filter, \`${missing[0]}\` cannot be null. Leave it out, or use \`isNull\`.`)
 
   // A promise that a rule forgot to await has no keys either.
-  const isLiteral = [Object.prototype, null].includes(Object.getPrototypeOf(filter))
-  if (!entries.length && !(mayBeEmpty && isLiteral)) refuseEmpty(place)
+  if (!entries.length && !(mayBeEmpty && isPlainObject(filter))) refuseEmpty(place)
   return entries
 }
 
@@ -134,7 +153,8 @@ async function columnConditions(place: Place, field: Field, operators: unknown):
   if (!entries.length) spend(place, FILTER_SIZES.condition)
 
   // A row's key is its address, and asking for a row by it tells nothing of the other columns.
-  const isAddress = entity.primaryKey.includes(field) && entries.every(([operator]) => operator === 'eq' || operator === 'inArray')
+  const isEquality = entries.every(([operator]) => operator === 'eq' || operator === 'inArray')
+  const isAddress = isEquality && entity.primaryKey.includes(field)
   if (mode !== 'rule' && !isAddress) await requireConsent(scope, entity, field)
 
   return entries.map(([operator, operand]) => {
@@ -155,14 +175,20 @@ async function relationConditions(place: Place, relation: Relation, value: unkno
   const conditions: Condition[] = []
   for (const [quantifier, filter] of quantified) {
     if (!QUANTIFIERS.includes(quantifier)) {
-      throw new Error(`A filter on "${place.entity.key}.${relation.key}" takes some, every or none, not "${quantifier}".`)
+      const coordinate = `${place.entity.key}.${relation.key}`
+      throw new Error(`A filter on "${coordinate}" takes some, every or none, not "${quantifier}".`)
     }
     conditions.push(await quantifiedCondition(place, relation, quantifier, filter))
   }
   return conditions
 }
 
-async function quantifiedCondition(place: Place, relation: Relation, quantifier: string, filter: unknown): Promise<Condition> {
+async function quantifiedCondition(
+  place: Place,
+  relation: Relation,
+  quantifier: string,
+  filter: unknown,
+): Promise<Condition> {
   const { scope, entity, level, mode } = place
   const { target } = relation
   const isRule = mode === 'rule'
@@ -191,14 +217,20 @@ async function quantifiedCondition(place: Place, relation: Relation, quantifier:
   return { sql: quantifier === 'some' ? exists : sql`not ${exists}`, canFail }
 }
 
-function existsSQL({ scope, level, depth, count }: Place, relation: Relation, visible: SQL | undefined, conditions: Condition[]): SQL {
+function existsSQL(
+  { scope, level, depth, count }: Place,
+  relation: Relation,
+  visible: SQL | undefined,
+  conditions: Condition[],
+): SQL {
   const here = columnsAt(relation.source, level, relation.sourceKey)
   const there = columnsAt(relation.target, level + 1, relation.targetKey)
   const table = tableAt(relation.target, level + 1)
 
   // SQLite runs a correlated subquery for each outer row, so lists within lists would multiply. This form runs once.
   if (!scope.isPostgres && relation.isList && depth >= 2) {
-    return sql`coalesce((${commas(here)}) in (select ${commas(there)} from ${table} where ${underRule(visible, conditions)}), false)`
+    const keys = sql`select ${commas(there)} from ${table} where ${underRule(visible, conditions)}`
+    return sql`coalesce((${commas(here)}) in (${keys}), false)`
   }
   const join: Condition = { sql: pairwiseEqual(there, here), canFail: joinCanFail(relation) }
   const exists = sql`exists (select 1 from ${table} where ${underRule(visible, [join, ...conditions])})`

@@ -7,7 +7,13 @@ import type { Args } from './options'
 import type { Scope } from './scope'
 import { originIn } from './scope'
 
-const SAMPLES: Partial<Record<Kind, unknown>> = { int: 1, float: 1.5, boolean: true, date: new Date(0), timestamp: new Date(0) }
+const SAMPLES: Partial<Record<Kind, unknown>> = {
+  int: 1,
+  float: 1.5,
+  boolean: true,
+  date: new Date(0),
+  timestamp: new Date(0),
+}
 const UNGUARDED: GuardVerdict = { consents: true, args: {} }
 
 export function hasMiddleware(scope: Scope, entity: Entity, key: string): boolean {

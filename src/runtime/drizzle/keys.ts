@@ -16,10 +16,12 @@ export function keySQL(scope: Scope, entity: Entity, level: number, fields: Fiel
 }
 
 /** The key of a row that a hook or a module made, from its values as Drizzle takes them. */
-export function keyOfValues({ isPostgres }: Scope, fields: Field[], values: unknown[]): string {
-  const items = fields.map(({ column, key }, index) => {
-    const value = values[index] == null ? null : column.mapToDriverValue(values[index])
-    if (is(value, Expression)) throw new Error(`Related rows cannot be found by "${key}", whose \`toDriver\` gives SQL.`)
+export function keyOfValues({ isPostgres }: Scope, fields: Field[], row: Record<string, unknown>): string {
+  const items = fields.map(({ column, key }) => {
+    const value = row[key] == null ? null : column.mapToDriverValue(row[key])
+    if (is(value, Expression)) {
+      throw new Error(`Related rows cannot be found by "${key}", whose \`toDriver\` gives SQL.`)
+    }
     if (value === null) return 'null'
     if (value instanceof Uint8Array) {
       const hex = Buffer.from(value).toString('hex')

@@ -1,5 +1,11 @@
 // The GraphQL types of a column's values, and of the conditions on it.
-import type { GraphQLInputFieldConfigMap, GraphQLInputType, GraphQLLeafType, GraphQLNamedType, GraphQLOutputType } from 'graphql'
+import type {
+  GraphQLInputFieldConfigMap,
+  GraphQLInputType,
+  GraphQLLeafType,
+  GraphQLNamedType,
+  GraphQLOutputType,
+} from 'graphql'
 import {
   GraphQLBoolean,
   GraphQLEnumType,
@@ -39,8 +45,8 @@ export function leafType(named: TypeRegistry, entity: Entity, { kind, item, key 
 
   const shared = (item as { enum?: { enumName: string } }).enum?.enumName
   const wantedName = `${shared ? pascal(shared) : entity.typeName + pascal(key)}Enum`
-  const make = (name: string): GraphQLEnumType => new GraphQLEnumType({ name, values: Object.fromEntries(values.map(value => [value, {}])) })
-  return named(wantedName, `enum ${values.toSorted()}`, make)
+  const config = Object.fromEntries(values.map(value => [value, {}]))
+  return named(wantedName, `enum ${values.toSorted()}`, name => new GraphQLEnumType({ name, values: config }))
 }
 
 export function valueType(named: TypeRegistry, entity: Entity, field: Field, isRequired: boolean): ValueType {

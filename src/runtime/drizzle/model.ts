@@ -73,7 +73,9 @@ export function buildModel(module: Record<string, unknown>, exclude: Exclusions 
     for (const [key, relation] of Object.entries(tables[source.key]!.relations)) {
       const target = [...entities.values()].find(({ table }) => table === relation.referencedTable)
       if (!target || exclude.relations?.includes(`${source.key}.${key}`)) continue
-      if (source.fields.has(key)) fault(`"${source.key}.${key}" is both a column and a relation. Rename or exclude the relation.`)
+      if (source.fields.has(key)) {
+        fault(`"${source.key}.${key}" is both a column and a relation. Rename or exclude the relation.`)
+      }
 
       const { fields, references } = normalizeRelation(tables, tableNamesMap, relation)
       const sourceKey = fields.map(column => fieldOf(source, column))
@@ -96,16 +98,20 @@ function checkDialect(tables: Table[]): Model['dialect'] {
 
 function checkExclusions(exclude: Exclusions, tables: TablesRelationalConfig): void {
   const isRelation = ([table, relation]: string[]): boolean => !!tables[table!]?.relations[relation!]
-  const unknown = exclude.tables?.find(name => !tables[name]) ?? exclude.relations?.find(name => !isRelation(name.split('.')))
+  const unknownTable = exclude.tables?.find(name => !tables[name])
+  const unknown = unknownTable ?? exclude.relations?.find(name => !isRelation(name.split('.')))
   if (unknown) fault(`\`exclude\` names "${unknown}", which does not exist.`)
 }
 
 function toEntity(key: string, table: Table): Entity {
   const columns: Record<string, Column> = getTableColumns(table)
-  const fields = new Map(Object.entries(columns).map(([name, column]) => [name, { ...codecOf(column), key: name, column }]))
+  const fields = new Map<string, Field>()
+  for (const [name, column] of Object.entries(columns)) fields.set(name, { ...codecOf(column), key: name, column })
   const isName = (name: string): boolean => /^(?!__|AND$|OR$)[a-zA-Z_]\w*$/.test(name)
   const invalid = [key, ...fields.keys()].find(name => !isName(name))
-  if (invalid) fault(`"${invalid}" in table "${key}" cannot be a GraphQL name. Give it another key in the Drizzle table.`)
+  if (invalid) {
+    fault(`"${invalid}" in table "${key}" cannot be a GraphQL name. Give it another key in the Drizzle table.`)
+  }
 
   const aliases = [columns]
   const at: Entity['at'] = level => aliases[level] ??= { ...getTableColumns(aliasedTable(table, `_${level}`)) }

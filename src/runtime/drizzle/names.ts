@@ -3,7 +3,10 @@ import { specifiedScalarTypes } from 'graphql'
 import { fault } from './errors'
 import type { Entity } from './model'
 
-/** Makes each generated type once. `identity` says what it stands for: equal for two uses only if one type serves both. */
+/**
+ * Makes each generated type once.
+ * `identity` says what it stands for: equal for two uses only if one type serves both.
+ */
 export type TypeRegistry = <Type extends GraphQLNamedType>(
   wantedName: string,
   identity: unknown,
@@ -22,7 +25,9 @@ export function createTypeRegistry(entities: Entity[], reservedNames: string[]):
   for (const entity of entities) {
     const { key, typeName } = entity
     const cure = 'Give it another key in `tables`, or exclude it.'
-    if (reserved.includes(typeName)) fault(`The table "${key}" would be the type "${typeName}", which the schema needs. ${cure}`)
+    if (reserved.includes(typeName)) {
+      fault(`The table "${key}" would be the type "${typeName}", which the schema needs. ${cure}`)
+    }
     const twin = owners.get(typeName)?.identity as Entity | undefined
     if (twin) fault(`The table "${key}" would be the type "${typeName}", and so would the table "${twin.key}". ${cure}`)
     owners.set(typeName, { identity: entity })
@@ -30,7 +35,8 @@ export function createTypeRegistry(entities: Entity[], reservedNames: string[]):
 
   return <Type extends GraphQLNamedType>(wantedName: string, identity: unknown, make: (name: string) => Type): Type => {
     let name = wantedName
-    for (let number = 2; owners.has(name) && owners.get(name)!.identity !== identity; number++) name = wantedName + number
+    const isTaken = (): boolean => owners.has(name) && owners.get(name)!.identity !== identity
+    for (let number = 2; isTaken(); number++) name = wantedName + number
     if (!owners.has(name)) owners.set(name, { identity })
     return (owners.get(name)!.type ??= make(name)) as Type
   }

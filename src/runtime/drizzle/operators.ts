@@ -2,7 +2,7 @@ import type { Column, SQL } from 'drizzle-orm'
 import { sql } from 'drizzle-orm'
 import type { Condition } from './conditions'
 import { comparisonCanFail, safe } from './conditions'
-import { badInput } from './errors'
+import { badInput, filterTooLarge } from './errors'
 import type { Field } from './model'
 import type { Scope } from './scope'
 
@@ -11,7 +11,13 @@ const PATTERNS = ['like', 'notLike', 'ilike', 'notIlike']
 const MAX_LIST = 10_000
 
 /** One operator on one column. Nothing for an unknown operator. */
-export function operatorCondition(scope: Scope, field: Field, column: Column, operator: string, operand: unknown): Condition | undefined {
+export function operatorCondition(
+  scope: Scope,
+  field: Field,
+  column: Column,
+  operator: string,
+  operand: unknown,
+): Condition | undefined {
   const not = sql.raw(operator.startsWith('not') ? 'not ' : '')
 
   if (Object.hasOwn(COMPARISONS, operator)) {
@@ -45,13 +51,14 @@ function listSQL({ isPostgres }: Scope, field: Field, operands: unknown[]): SQL 
 }
 
 function patternSQL({ isPostgres, connection }: Scope, ignoresCase: boolean, given: string): SQL {
-  // A backslash at the end escapes nothing, and stands for itself. PostgreSQL would fail on each text that got that far.
+  // A backslash at the end escapes nothing, and stands for itself. PostgreSQL would fail on each text that got that
+  // far.
   const pattern = given.replace(/\\./gs, '').endsWith('\\') ? `${given}\\` : given
   if (isPostgres) return ignoresCase ? sql`ilike ${pattern}` : sql`like ${pattern}`
 
   // SQLite's `like` ignores case, and its `glob` does not.
   const sent = ignoresCase ? pattern : toGlob(pattern)
-  if (Buffer.byteLength(sent) > connection.driver.maxPatternBytes) throw badInput('The filter is too large for this database.')
+  if (Buffer.byteLength(sent) > connection.driver.maxPatternBytes) throw filterTooLarge()
   return ignoresCase ? sql`like ${sent} escape '\\'` : sql`glob ${sent}`
 }
 

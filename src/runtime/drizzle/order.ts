@@ -23,14 +23,16 @@ export async function orderSQL(scope: Scope, entity: Entity, level: number, orde
       const field = entity.fields.get(key)!
       if (!entity.primaryKey.includes(field)) await requireConsent(scope, entity, field)
       // A column that comes again changes nothing, and a list of thousands would be work.
-      if (!terms.has(key)) terms.set(key, sql`${columns[key]} ${direction === 'desc' ? sql`desc nulls first` : sql`asc nulls last`}`)
+      if (terms.has(key)) continue
+      terms.set(key, direction === 'desc' ? sql`${columns[key]} desc nulls first` : sql`${columns[key]} asc nulls last`)
     }
   }
 
   // Rows that are equal in all that the caller sees still need a steady order.
   for (const field of [...await tieBreakers(scope, entity), ...entity.primaryKey]) {
     const hasOrder = field.isOrdered || !scope.isPostgres || entity.primaryKey.includes(field)
-    if (!terms.has(field.key)) terms.set(field.key, hasOrder ? sql`${columns[field.key]}` : sql`(${columns[field.key]})::text`)
+    const column = columns[field.key]
+    if (!terms.has(field.key)) terms.set(field.key, hasOrder ? sql`${column}` : sql`(${column})::text`)
   }
   return [...terms.values()]
 }

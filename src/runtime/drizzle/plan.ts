@@ -54,7 +54,11 @@ export interface RelationPlan extends Lookup {
   plannedArgs?: string
 }
 
-export function fieldsBelow(nodes: readonly FieldNode[], info: GraphQLResolveInfo, typeName?: string): Map<string, FieldNode[]> {
+export function fieldsBelow(
+  nodes: readonly FieldNode[],
+  info: GraphQLResolveInfo,
+  typeName?: string,
+): Map<string, FieldNode[]> {
   const { fragments, variableValues, schema } = info
   const on = typeName ? { type: schema.getType(typeName) as GraphQLObjectType, schema } : undefined
   return collectFields(subselections(nodes), new Map(Object.entries(fragments)), { variables: variableValues, on })
@@ -67,7 +71,13 @@ function neededBy(typeName: string, field: string, { schema }: GraphQLResolveInf
   return stitching?.fieldNodesByField[typeName]?.[field]?.map(node => node.name.value) ?? []
 }
 
-export async function planRows(scope: Scope, entity: Entity, level: number, args: Args, limits: RowLimit): Promise<RowSet> {
+export async function planRows(
+  scope: Scope,
+  entity: Entity,
+  level: number,
+  args: Args,
+  limits: RowLimit,
+): Promise<RowSet> {
   const limit = (args.limit ?? limits.default) as number
   const offset = (args.offset ?? 0) as number
   if (limit < 0 || offset < 0) throw badInput('`limit` and `offset` cannot be negative.')
@@ -91,7 +101,13 @@ export function planFieldSelection(scope: Scope, entity: Entity): Promise<Select
 
 type Definition = GraphQLField<unknown, unknown>
 
-async function planSelection(scope: Scope, entity: Entity, level: number, nodes: readonly FieldNode[], owner: Definition): Promise<Selection> {
+async function planSelection(
+  scope: Scope,
+  entity: Entity,
+  level: number,
+  nodes: readonly FieldNode[],
+  owner: Definition,
+): Promise<Selection> {
   const { info } = scope
   const definitions = (info.schema.getType(entity.typeName) as GraphQLObjectType).getFields()
   const columns = new Set<string>()
@@ -122,7 +138,8 @@ async function planSelection(scope: Scope, entity: Entity, level: number, nodes:
     const argsCanChange = isWrapped && relation.isList
     if (argsCanChange) openRelations.add(relation)
     // Middleware is there to change them. A write cannot wait for it, since it must know its result before it commits.
-    const awaitsMiddleware = argsCanChange && hasMiddleware(scope, entity, name) && info.operation.operation !== 'mutation'
+    const isWrite = info.operation.operation === 'mutation'
+    const awaitsMiddleware = argsCanChange && !isWrite && hasMiddleware(scope, entity, name)
     values += awaitsMiddleware ? VALUES.awaitedRelation : VALUES.relation
     if (awaitsMiddleware) continue
 

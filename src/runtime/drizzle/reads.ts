@@ -11,7 +11,8 @@ export async function readRows({ scope, entity, args }: Call): Promise<Row[]> {
   const selection = await planFieldSelection(scope, entity)
   const rows = await planRows(scope, entity, 1, args, scope.limit)
   await announceReads(scope)
-  return scope.budget.schedule(rows.limit * worstCase(selection), () => scope.connection.run(load(scope, rows, selection)))
+  const mostRows = rows.limit * worstCase(selection)
+  return scope.budget.schedule(mostRows, () => scope.connection.run(load(scope, rows, selection)))
 }
 
 function* load(scope: Scope, asked: RowSet, selection: Selection): Work<Row[]> {

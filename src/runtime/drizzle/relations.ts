@@ -22,7 +22,12 @@ export type RelationLoaders = Map<readonly FieldNode[], Map<string, RelationLoad
 export type InScope = <Value>(task: (scope: Scope) => Promise<Value>) => Promise<Value>
 
 /** Loads one field for all the parents that ask together. */
-export function createRelationLoader(relation: Relation, args: Args, info: GraphQLResolveInfo, inScope: InScope): RelationLoader {
+export function createRelationLoader(
+  relation: Relation,
+  args: Args,
+  info: GraphQLResolveInfo,
+  inScope: InScope,
+): RelationLoader {
   let planning: Promise<Lookup> | undefined
 
   async function plan(scope: Scope): Promise<Lookup> {
@@ -63,5 +68,5 @@ export function assertHasKey({ key, source, sourceKey }: Relation, parent: Row):
 }
 
 function keyOf(scope: Scope, { key, sourceKey }: Relation, parent: Row): string {
-  return parent[KEYS]?.[key] ?? keyOfValues(scope, sourceKey, sourceKey.map(field => parent[field.key]))
+  return parent[KEYS]?.[key] ?? keyOfValues(scope, sourceKey, parent)
 }

@@ -4,6 +4,7 @@ import { executionOf } from '../server/core/execution'
 import { fingerprint } from '../server/core/fingerprint'
 import { markPlain } from '../server/core/source-rules'
 import { roleOf } from '../server/core/steps'
+import { isPlainObject } from '../shared/records'
 import type { Budget } from './budget'
 import { createBudget } from './budget'
 import type { Database } from './database'
@@ -69,7 +70,9 @@ export function createResolvers({ settings, roles, maxRows, db }: Source): Resol
         verdicts: new Map(),
         entitiesRead: new Set(),
       }
-      return task(scope).catch(error => Promise.reject(explainFailure(error, entity.key, nameableColumns(scope, entity))))
+      return task(scope).catch((error: unknown) => {
+        throw explainFailure(error, entity.key, nameableColumns(scope, entity))
+      })
     }
   }
 
@@ -80,7 +83,7 @@ export function createResolvers({ settings, roles, maxRows, db }: Source): Resol
       call.args = await before?.(call) as Args | undefined ?? call.args
 
       const inScope = scopeFor(entity, context, info)
-      const runDefault = (given = call.args): Promise<unknown> => inScope(scope => runner({ scope, entity, args: given }))
+      const runDefault = (args = call.args): Promise<unknown> => inScope(scope => runner({ scope, entity, args }))
       const result = await (resolve ? resolve(call, runDefault) : runDefault())
       const replacement = await after?.(result, call)
       return replacement === undefined ? result : replacement
@@ -118,6 +121,6 @@ function nameableColumns(scope: Scope, entity: Entity): string[] {
 /** Middleware may change a variable's object in place for the next parent, before this one's batch has run. */
 function copyOf<Value>(value: Value): Value {
   if (Array.isArray(value)) return value.map(copyOf) as Value
-  const isLiteral = !!value && typeof value === 'object' && [Object.prototype, null].includes(Object.getPrototypeOf(value))
-  return isLiteral ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyOf(item)])) as Value : value
+  if (!isPlainObject(value)) return value
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copyOf(item)])) as Value
 }

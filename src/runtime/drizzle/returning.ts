@@ -27,7 +27,10 @@ export interface Returning {
 
 export async function planReturning({ scope, entity }: Call, action: Action): Promise<Returning> {
   const verdict = await verdictSQL(scope, entity, action)
-  const columnsWith = (items: SQL[], custom?: SQL[]): object => resultColumns(scope, jsonArray(scope, [verdict, ...items]), custom)
+  function columnsWith(items: SQL[], custom?: SQL[]): object {
+    return resultColumns(scope, jsonArray(scope, [verdict, ...items]), custom)
+  }
+
   const reading = scope.grants?.get(entity)?.query
   if (!reading) return { columns: columnsWith([]), read: nothing }
 
@@ -45,7 +48,8 @@ export async function planReturning({ scope, entity }: Call, action: Action): Pr
     return rows.filter(({ shown }) => shown !== null).sort((a, b) => compare(a.key, b.key))
   }
 
-  // `returning` may see other rows as they were before the write. Where that could matter, rows are read again after it.
+  // `returning` may see other rows as they were before the write. Where that could matter, rows are read again
+  // after it.
   const looksAtOtherRows = selection.relations.length > 0 || reading.where !== true
   if (action !== 'delete' && looksAtOtherRows && entity.primaryKey.length) {
     const rows = await planRows(scope, entity, 1, { limit: 1 }, scope.limit)
@@ -77,18 +81,23 @@ export async function planReturning({ scope, entity }: Call, action: Action): Pr
   }
 }
 
-/** A row that fails the role's `check` raises an error. The database then undoes the write, with no transaction of ours. */
+/**
+ * A row that fails the role's `check` raises an error.
+ * The database then undoes the write, with no transaction of ours.
+ */
 async function verdictSQL(scope: Scope, entity: Entity, action: Action): Promise<SQL> {
   const check = await ruleSQL(scope, entity, 0, grantOf(scope, entity, action).check)
   if (!check) return sql`0`
   // `random` keeps a planner from raising the error in advance.
-  const failure = scope.isPostgres ? `('${CHECK_FAILED}' || random())::int` : `json_extract('{}', '${CHECK_FAILED}' || random())`
+  const text = `'${CHECK_FAILED}' || random()`
+  const failure = scope.isPostgres ? `(${text})::int` : `json_extract('{}', ${text})`
   return sql`case when ${check} then 0 else ${sql.raw(failure)} end`
 }
 
 /** The relation of each row to itself. */
 function identityOf(entity: Entity): Relation {
-  return { key: '', source: entity, target: entity, isList: false, sourceKey: entity.primaryKey, targetKey: entity.primaryKey }
+  const { primaryKey } = entity
+  return { key: '', source: entity, target: entity, isList: false, sourceKey: primaryKey, targetKey: primaryKey }
 }
 
 // eslint-disable-next-line require-yield

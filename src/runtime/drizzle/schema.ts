@@ -30,7 +30,7 @@ import type { TypeFactory } from './types'
 import { createTypes, memberCoordinates } from './types'
 import { deleteRows, insertRows, updateRows } from './writes'
 
-type Options = Pick<DrizzleSchemaOptions<unknown>, 'suffixes' | 'mutations' | 'limit' | 'relationLimit' | 'relationDepth'>
+type Options = Omit<DrizzleSchemaOptions<unknown>, 'permissions' | 'hooks' | 'exclude'>
 
 interface RootField extends Pick<GraphQLFieldConfig<unknown, unknown>, 'type' | 'args' | 'extensions'> {
   name: string
@@ -46,12 +46,16 @@ const summarizes = new GraphQLDirective({
 })
 
 /** CRUD for Drizzle tables, as an ordinary local source that follows `context.role`. */
-export function createDrizzleSchema<Tables extends Record<string, unknown>>(options: DrizzleSchemaOptions<Tables>): GraphQLSchema {
+export function createDrizzleSchema<Tables extends Record<string, unknown>>(
+  options: DrizzleSchemaOptions<Tables>,
+): GraphQLSchema {
   const { db, maxRows = DEFAULT_MAX_ROWS } = options
   const model = buildModel(options.tables, options.exclude)
   const entities = [...model.entities.values()]
   const roles = resolvePermissions(options.permissions, model)
-  if (typeof db !== 'function') fault('`db` must be a function that gives the database, such as `context => context.db`.')
+  if (typeof db !== 'function') {
+    fault('`db` must be a function that gives the database, such as `context => context.db`.')
+  }
   if (!Number.isSafeInteger(maxRows) || maxRows < 1) fault('`maxRows` must be a whole number, 1 or more.')
   const hooks = (options.hooks ?? {}) as Record<string, Partial<Record<HookName, Hook>> | undefined>
   const unhooked = Object.keys(hooks).find(key => !model.entities.has(key))
@@ -66,12 +70,15 @@ export function createDrizzleSchema<Tables extends Record<string, unknown>>(opti
 
   const roots: Record<'Query' | 'Mutation', GraphQLFieldConfigMap<unknown, unknown>> = { Query: {}, Mutation: {} }
   for (const entity of entities) {
-    const fields = [...queryFields(entity, types, options), ...hasMutations ? mutationFields(entity, types, options) : []]
+    const fields = queryFields(entity, types, options)
+    if (hasMutations) fields.push(...mutationFields(entity, types, options))
     for (const { name, operation, run, ...config } of fields) {
       const action: Action = operation === 'count' || operation === 'aggregate' ? 'query' : operation
       const root = action === 'query' ? 'Query' : 'Mutation'
       const coordinate = `${root}.${name}`
-      if (Object.hasOwn(roots[root], name)) fault(`Two fields would be called "${coordinate}". Change \`suffixes\`, or exclude a table.`)
+      if (Object.hasOwn(roots[root], name)) {
+        fault(`Two fields would be called "${coordinate}". Change \`suffixes\`, or exclude a table.`)
+      }
 
       roots[root][name] = { ...config, resolve: resolvers.root(entity, action, run, hooks[entity.key]?.[operation]) }
       types.gates.set(coordinate, (grants) => {
@@ -85,7 +92,10 @@ export function createDrizzleSchema<Tables extends Record<string, unknown>>(opti
   const rules: SourceRules = {
     id: settings.id,
     names: [...roles.keys()],
-    hidden: role => new Set([...types.gates].filter(([, gate]) => !gate(roles.get(role))).map(([coordinate]) => coordinate)),
+    hidden(role) {
+      const closed = [...types.gates].filter(([, gate]) => !gate(roles.get(role)))
+      return new Set(closed.map(([coordinate]) => coordinate))
+    },
     disclosures: types.disclosures,
     rowTypes: entities.map(({ typeName }) => typeName),
   }
@@ -123,17 +133,24 @@ function queryFields(entity: Entity, types: TypeFactory, { suffixes = {} }: Opti
   const { list = '', single = 'Single', count = 'Count', aggregate = 'Aggregate' } = suffixes
   const { key, typeName } = entity
   const row = types.row(entity)
-  const { limit, ...singleArgs } = types.listArgs(entity)
+  const args = types.listArgs(entity)
+  const { limit, ...singleArgs } = args
   const totals = types.aggregate(entity)
-  const summary = { args: { where: { type: types.filter(entity) } }, extensions: { directives: { [SUMMARIZES]: { type: typeName } } } }
+  const summary = {
+    args: { where: { type: types.filter(entity) } },
+    extensions: { directives: { [SUMMARIZES]: { type: typeName } } },
+  }
   const readSingle: Runner = async call => (await readRows({ ...call, args: { ...call.args, limit: 1 } }))[0]
 
   const fields: RootField[] = [
-    { name: key + list, operation: 'query', run: readRows, type: new GraphQLNonNull(listOf(row)), args: types.listArgs(entity) },
+    { name: key + list, operation: 'query', run: readRows, type: new GraphQLNonNull(listOf(row)), args },
     { name: key + single, operation: 'query', run: readSingle, type: row, args: singleArgs },
     { name: key + count, operation: 'count', run: readCount, type: new GraphQLNonNull(GraphQLInt), ...summary },
   ]
-  if (totals) fields.push({ name: key + aggregate, operation: 'aggregate', run: readAggregate, type: new GraphQLNonNull(totals), ...summary })
+  if (totals) {
+    const type = new GraphQLNonNull(totals)
+    fields.push({ name: key + aggregate, operation: 'aggregate', run: readAggregate, type, ...summary })
+  }
   return fields
 }
 
@@ -142,15 +159,17 @@ function mutationFields(entity: Entity, types: TypeFactory, { suffixes = {} }: O
   const { typeName } = entity
   const row = types.row(entity)
   const rows = new GraphQLNonNull(listOf(row))
-  const values = types.input(entity, 'insert')
+  const input = types.input(entity, 'insert')
+  const one = { type: new GraphQLNonNull(input) }
+  const many = { type: new GraphQLNonNull(listOf(input)) }
   const set = { type: new GraphQLNonNull(types.input(entity, 'update')) }
   const where = { type: new GraphQLNonNull(types.filter(entity)) }
   const insertSingle: Runner = async call => (await insertRows(call))[0]
   const insertName = `insertInto${typeName}`
 
   return [
-    { name: insertName, operation: 'insert', run: insertRows, type: rows, args: { values: { type: new GraphQLNonNull(listOf(values)) } } },
-    { name: insertName + single, operation: 'insert', run: insertSingle, type: row, args: { values: { type: new GraphQLNonNull(values) } } },
+    { name: insertName, operation: 'insert', run: insertRows, type: rows, args: { values: many } },
+    { name: insertName + single, operation: 'insert', run: insertSingle, type: row, args: { values: one } },
     { name: `update${typeName}`, operation: 'update', run: updateRows, type: rows, args: { set, where } },
     { name: `deleteFrom${typeName}`, operation: 'delete', run: deleteRows, type: rows, args: { where } },
   ]

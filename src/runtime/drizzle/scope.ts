@@ -50,7 +50,9 @@ export function grantOf({ grants }: Pick<Scope, 'grants'>, entity: Entity, actio
 
 /** A role's view hides these already. This is for a schema that is executed by itself. */
 export function assertColumn(scope: Scope, entity: Entity, action: Action, column: string): void {
-  if (!grantOf(scope, entity, action).columns.has(column)) throw forbidden(`Your role may not ${action} "${entity.key}.${column}".`)
+  if (!grantOf(scope, entity, action).columns.has(column)) {
+    throw forbidden(`Your role may not ${action} "${entity.key}.${column}".`)
+  }
 }
 
 /** Whether neither `permissions` nor `roles` hides a column from the caller. */
@@ -61,7 +63,8 @@ export function canSee(scope: Scope, entity: Entity, { key }: Field): boolean {
 
 /** Whether a table has rows or columns that the caller may not see. */
 export function hidesAnything(scope: Scope, entity: Entity): boolean {
-  return grantOf(scope, entity, 'query').where !== true || [...entity.fields.values()].some(field => !canSee(scope, entity, field))
+  if (grantOf(scope, entity, 'query').where !== true) return true
+  return [...entity.fields.values()].some(field => !canSee(scope, entity, field))
 }
 
 export function originIn(scope: Scope, entity: Entity, key: string): string {

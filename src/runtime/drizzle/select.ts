@@ -12,7 +12,10 @@ import { customColumnsOf } from './plan'
 import type { Scope } from './scope'
 import { all, columnsAt, commas, jsonArray, keepJSON, pairwiseEqual, resultColumns, tableAt } from './sql'
 
-/** How one statement gives the rows of a selection. A row's JSON lists `columns`, `keys` and `nested`, in that order. */
+/**
+ * How one statement gives the rows of a selection.
+ * A row's JSON lists `columns`, `keys` and `nested`, in that order.
+ */
 export interface Layout {
   selection: Selection
   columns: Field[]
@@ -72,7 +75,8 @@ export function customSQL({ selection, customColumns }: Layout, level: number): 
 
 function nestedSQL(scope: Scope, { relation, rows }: RelationPlan, layout: Layout, parentLevel: number): SQL {
   const parentKey = columnsAt(relation.source, parentLevel, relation.sourceKey).map(column => sql`${column}`)
-  const query = sql`select ${rowSQL(scope, layout, rows.level)} as "row" from ${rowsSQL(rows, joinTo(parentKey, relation, rows))}`
+  const source = rowsSQL(rows, joinTo(parentKey, relation, rows))
+  const query = sql`select ${rowSQL(scope, layout, rows.level)} as "row" from ${source}`
   if (!relation.isList) return keepJSON(scope, sql`(${query})`)
   return scope.isPostgres ? sql`to_json(array(${query}))` : sql`json(${sqliteList(query)})`
 }
@@ -82,7 +86,8 @@ function sqliteList(query: SQL): SQL {
 }
 
 function joinTo(parentKey: SQL[], relation: Relation, { level }: RowSet): Condition {
-  return { sql: pairwiseEqual(columnsAt(relation.target, level, relation.targetKey), parentKey), canFail: joinCanFail(relation) }
+  const ownKey = columnsAt(relation.target, level, relation.targetKey)
+  return { sql: pairwiseEqual(ownKey, parentKey), canFail: joinCanFail(relation) }
 }
 
 /** From the table to `offset`. */
@@ -101,14 +106,23 @@ export function selectRows(scope: Scope, rows: RowSet, layout: Layout): MakeStat
 }
 
 /** Gives `[<place of a key>, <row>]` for the rows of all keys, and stops after `maxRows` of them. */
-export function selectByKeys(scope: Scope, { relation, rows }: Lookup, layout: Layout, keys: string[], maxRows: number): MakeStatement {
+export function selectByKeys(
+  scope: Scope,
+  { relation, rows }: Lookup,
+  layout: Layout,
+  keys: string[],
+  maxRows: number,
+): MakeStatement {
   const { entity, level } = rows
   const table = keyTable(scope, relation.source, relation.sourceKey, keys)
   const rowsOfKey = rowsSQL(rows, joinTo(table.values, relation, rows))
   const row = rowSQL(scope, layout, level)
   const custom = customSQL(layout, level)
-  const statement = (json: SQL, columns: SQL[], source: SQL): MakeStatement =>
-    select(resultColumns(scope, jsonArray(scope, [table.index, json]), columns), sql`${table.source} cross join ${source} limit ${maxRows}`)
+
+  function statement(json: SQL, columns: SQL[], source: SQL): MakeStatement {
+    const fields = resultColumns(scope, jsonArray(scope, [table.index, json]), columns)
+    return select(fields, sql`${table.source} cross join ${source} limit ${maxRows}`)
+  }
 
   if (scope.isPostgres) {
     const names = custom.map((_, index) => sql.identifier(`_${index}`))
@@ -122,11 +136,17 @@ export function selectByKeys(scope: Scope, { relation, rows }: Lookup, layout: L
   if (!custom.length) return statement(sql`json("_rows"."value")`, [], each(row))
 
   // Only JSON passes through that, so for a custom column the subquery just picks the rows.
+  const { identity, isPicked } = sqliteIdentity(scope, rows, sql`"_rows"."value"`)
+  return statement(row, custom, sql`${each(identity)} cross join ${tableAt(entity, level)} on ${isPicked}`)
+}
+
+/** What names a row, and the condition that finds it again by that name. */
+function sqliteIdentity(scope: Scope, { entity, level }: RowSet, picked: SQL): { identity: SQL, isPicked: SQL } {
   const { primaryKey } = entity
   const rowid = sql`${sql.identifier(`_${level}`)}.rowid`
-  const picked = valuesOfSQLiteKey(sql`"_rows"."value"`, primaryKey)
-  const [identity, isPicked] = primaryKey.length
-    ? [keySQL(scope, entity, level, primaryKey), all(columnsAt(entity, level, primaryKey).map((column, index) => sql`${column} is ${picked[index]}`))]
-    : [rowid, sql`${rowid} = "_rows"."value"`]
-  return statement(row, custom, sql`${each(identity)} cross join ${tableAt(entity, level)} on ${isPicked}`)
+  if (!primaryKey.length) return { identity: rowid, isPicked: sql`${rowid} = ${picked}` }
+
+  const values = valuesOfSQLiteKey(picked, primaryKey)
+  const matches = columnsAt(entity, level, primaryKey).map((column, index) => sql`${column} is ${values[index]}`)
+  return { identity: keySQL(scope, entity, level, primaryKey), isPicked: all(matches) }
 }

@@ -35,7 +35,8 @@ const MAX_ARGUMENTS = 30
 
 /** A JSON list of any length. `fromJSONArray` reads it. */
 export function jsonArray({ isPostgres }: Dialect, items: SQLWrapper[]): SQL {
-  const array = (parts: SQLWrapper[]): SQL => sql`${sql.raw(isPostgres ? 'json_build_array' : 'json_array')}(${commas(parts)})`
+  const build = sql.raw(isPostgres ? 'json_build_array' : 'json_array')
+  const array = (parts: SQLWrapper[]): SQL => sql`${build}(${commas(parts)})`
   return items.length <= MAX_ARGUMENTS ? array(items) : array(chunked(items, MAX_ARGUMENTS).map(array))
 }
 
@@ -49,7 +50,11 @@ export function keepJSON({ isPostgres }: Dialect, expression: SQL): SQL {
 }
 
 /** The columns of a statement: `json`, and those of custom types as `_0`, `_1` and so on. */
-export function resultColumns({ isPostgres }: Dialect, json: SQL, custom: SQLWrapper[] = []): Record<string, SQL.Aliased> {
+export function resultColumns(
+  { isPostgres }: Dialect,
+  json: SQL,
+  custom: SQLWrapper[] = [],
+): Record<string, SQL.Aliased> {
   const values: [string, SQLWrapper][] = [
     ['json', isPostgres ? sql`(${json})::text` : json],
     ...custom.map((column, index): [string, SQLWrapper] => [`_${index}`, sql`${column}`]),
@@ -60,5 +65,7 @@ export function resultColumns({ isPostgres }: Dialect, json: SQL, custom: SQLWra
 
 export function chunked<Item>(items: Item[], size: number): Item[][] {
   const step = Math.max(1, Math.floor(size))
-  return Array.from({ length: Math.ceil(items.length / step) }, (_, index) => items.slice(index * step, (index + 1) * step))
+  const chunks: Item[][] = []
+  for (let start = 0; start < items.length; start += step) chunks.push(items.slice(start, start + step))
+  return chunks
 }

@@ -1,6 +1,20 @@
 // The GraphQL types of a table, and what each role may see of them.
-import type { GraphQLFieldConfig, GraphQLFieldConfigArgumentMap, GraphQLFieldResolver, GraphQLInputFieldConfig, GraphQLLeafType } from 'graphql'
-import { GraphQLBoolean, GraphQLEnumType, GraphQLFloat, GraphQLInputObjectType, GraphQLInt, GraphQLNonNull, GraphQLObjectType } from 'graphql'
+import type {
+  GraphQLFieldConfig,
+  GraphQLFieldConfigArgumentMap,
+  GraphQLFieldResolver,
+  GraphQLInputFieldConfig,
+  GraphQLLeafType,
+} from 'graphql'
+import {
+  GraphQLBoolean,
+  GraphQLEnumType,
+  GraphQLFloat,
+  GraphQLInputObjectType,
+  GraphQLInt,
+  GraphQLNonNull,
+  GraphQLObjectType,
+} from 'graphql'
 import type { Disclosure } from '../server/core/source-rules'
 import { AGGREGATES, hasExtremes, isExtreme, isSummable } from './aggregates'
 import { conditionType, leafType, listOf, valueType } from './leaves'
@@ -76,13 +90,13 @@ export function createTypes(
   }
 
   function inputType(entity: Entity, suffix: string, members: () => InputMember[]): GraphQLInputObjectType {
-    const make = (name: string): GraphQLInputObjectType => new GraphQLInputObjectType({ name, fields: () => toFields(name, members()) })
-    return registry(entity.typeName + suffix, `${entity.key} ${suffix}`, make)
+    return registry(entity.typeName + suffix, `${entity.key} ${suffix}`, name =>
+      new GraphQLInputObjectType({ name, fields: () => toFields(name, members()) }))
   }
 
   function outputType(entity: Entity, suffix: string, members: () => OutputMember[]): GraphQLObjectType {
-    const make = (name: string): GraphQLObjectType => new GraphQLObjectType({ name, fields: () => toFields(name, members()) })
-    return registry(entity.typeName + suffix, suffix ? `${entity.key} ${suffix}` : entity, make)
+    return registry(entity.typeName + suffix, suffix ? `${entity.key} ${suffix}` : entity, name =>
+      new GraphQLObjectType({ name, fields: () => toFields(name, members()) }))
   }
 
   function filter(entity: Entity): GraphQLInputObjectType {
@@ -109,7 +123,8 @@ export function createTypes(
   }
 
   function listArgs(entity: Entity): GraphQLFieldConfigArgumentMap {
-    const direction = registry('OrderDirection', 'direction', name => new GraphQLEnumType({ name, values: { asc: {}, desc: {} } }))
+    const values = { asc: {}, desc: {} }
+    const direction = registry('OrderDirection', 'direction', name => new GraphQLEnumType({ name, values }))
     const sortable = fieldsOf(entity).filter(field => field.isOrdered)
     const orderBy = sortable.length
       ? inputType(entity, 'OrderBy', () => sortable.map(field => byColumn(entity, field, { type: direction })))
@@ -149,10 +164,13 @@ export function createTypes(
     const grants = roles.flatMap(role => role.get(entity)?.insert ?? [])
     // All roles share the type, so a column is required only if none may leave it to a preset.
     const mustGive = (key: string): boolean => grants.every(({ columns, preset }) => {
-      const mayBePreset = typeof preset === 'function' ? columns.size === entity.fields.size : Object.hasOwn(preset ?? {}, key)
+      const mayBePreset = typeof preset === 'function'
+        ? columns.size === entity.fields.size
+        : Object.hasOwn(preset ?? {}, key)
       return columns.has(key) && !mayBePreset
     })
-    const isRequired = ({ column, key }: Field): boolean => action === 'insert' && column.notNull && !column.hasDefault && mustGive(key)
+    const isRequired = ({ column, key }: Field): boolean =>
+      action === 'insert' && column.notNull && !column.hasDefault && mustGive(key)
     const writable = fieldsOf(entity).filter(({ column }) => !column.generated && column.generatedIdentity?.type !== 'always')
 
     return inputType(entity, `${pascal(action)}Input`, () => writable.map(field => ({
@@ -163,11 +181,16 @@ export function createTypes(
   }
 
   function aggregate(entity: Entity): GraphQLObjectType | undefined {
-    function group(suffix: string, fields: Field[], typeOf: (field: Field) => GraphQLLeafType): GraphQLObjectType | undefined {
+    function group(
+      suffix: string,
+      fields: Field[],
+      typeOf: (field: Field) => GraphQLLeafType,
+    ): GraphQLObjectType | undefined {
       if (!fields.length) return
       return outputType(entity, suffix, () => fields.map(field => byColumn(entity, field, { type: typeOf(field) })))
     }
-    const totalType = ({ kind }: Field): GraphQLLeafType => kind === 'int' || kind === 'float' ? GraphQLFloat : SCALARS.decimal
+    const totalType = ({ kind }: Field): GraphQLLeafType =>
+      kind === 'int' || kind === 'float' ? GraphQLFloat : SCALARS.decimal
     const totals = group('Totals', fieldsOf(entity).filter(isSummable), totalType)
     const extremes = group('Extremes', fieldsOf(entity).filter(hasExtremes), field => leafType(registry, entity, field))
 

@@ -49,7 +49,8 @@ export function originFor({ id }: Pick<SourceRules, 'id'>, coordinate: string): 
 export function markOrigins(schema: GraphQLSchema, rules: SourceRules): void {
   const rowTypes = new Set(rules.rowTypes)
   for (const { type, field, coordinate } of schemaFields(schema)) {
-    field.extensions = { ...field.extensions, sourceField: originFor(rules, coordinate), isRowField: rowTypes.has(type.name) }
+    const marks = { sourceField: originFor(rules, coordinate), isRowField: rowTypes.has(type.name) }
+    field.extensions = { ...field.extensions, ...marks }
   }
 }
 
@@ -71,7 +72,9 @@ export function newSourceId(): string {
 
 const plainResolvers = new WeakSet<object>()
 
-/** Declares that a resolver reads no more of its parent than it is known to, and passes its arguments on as they are. */
+/**
+ * Declares that a resolver reads no more of its parent than it is known to, and passes its arguments on as they are.
+ */
 export function markPlain<Resolver extends object>(resolver: Resolver): Resolver {
   plainResolvers.add(resolver)
   return resolver

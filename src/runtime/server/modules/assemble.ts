@@ -95,7 +95,8 @@ export function assembleGateway(ingredients: Ingredients, exists: (type: string)
 /** The stitcher binds each resolver anew. A module's is plain if its `selectionSet` says what it reads. */
 function keepPlainMarks(schema: GraphQLSchema, { embedded, modules }: Ingredients): void {
   const given = new Map<string, unknown>()
-  for (const { type, field, value } of [...embedded.map(resolversOf), ...modules].flatMap(({ resolvers }) => resolvers)) {
+  const entries = [...embedded.map(resolversOf), ...modules].flatMap(({ resolvers }) => resolvers)
+  for (const { type, field, value } of entries) {
     given.set(`${type}.${field}`, value)
   }
   for (const { field, coordinate } of schemaFields(schema)) {

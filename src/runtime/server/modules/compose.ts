@@ -78,7 +78,8 @@ export function compose(files: ModuleFiles[], sources: Source[] = [], definition
     embedded: mounted.filter(member => member.isEmbedded).map(member => member.source.schema()),
     unmounted: members.filter(member => !member.isMounted).map(member => member.shown()),
   }))
-  const gateway = once(() => assembleGateway(ingredients(), type => mounted.some(member => member.shown().getType(type))))
+  const isSourceType = (type: string): boolean => mounted.some(member => member.shown().getType(type))
+  const gateway = once(() => assembleGateway(ingredients(), isSourceType))
   const schema = (): GraphQLSchema => gateway().schema
 
   const schemas = {}

@@ -21,7 +21,8 @@ export type Chain = (call: FieldCall, last: (call: FieldCall) => unknown) => Pro
  */
 export function applyMiddleware(schema: GraphQLSchema, modules: Module[]): Map<string, FieldGuard> {
   const guards = new Map<string, FieldGuard>()
-  const entries = modules.flatMap(module => module.middleware).map(entry => ({ ...entry, matches: matcher(entry.patterns) }))
+  const entries = modules.flatMap(module => module.middleware)
+    .map(({ patterns, chain }) => ({ chain, matches: matcher(patterns) }))
   if (!entries.length) return guards
   const resolvedByModules = new Set(modules.flatMap(module => module.resolvers)
     .filter(({ value }) => typeof value === 'function' || (value as { resolve?: unknown } | null)?.resolve)

@@ -20,7 +20,10 @@ export function hasOrdinaryType(schema: GraphQLSchema, rootName: string): boolea
 }
 
 /** The build and the server both stitch here, so that generated types describe what runs. */
-export function stitch(subschemas: SubschemaConfig[], { directives = [], embedded = [], ...additions }: Additions = {}): GraphQLSchema {
+export function stitch(
+  subschemas: SubschemaConfig[],
+  { directives = [], embedded = [], ...additions }: Additions = {},
+): GraphQLSchema {
   const stitched = stitchSchemas({ subschemas, ...additions })
   const config = stitched.toConfig()
   const sources = [...subschemas.map(({ schema }) => schema), ...embedded]

@@ -1,5 +1,12 @@
 import type { GraphQLArgument, GraphQLFieldResolver, GraphQLInputField, GraphQLInputType, GraphQLSchema } from 'graphql'
-import { defaultFieldResolver, getNamedType, getNullableType, isInputObjectType, isListType, isObjectType } from 'graphql'
+import {
+  defaultFieldResolver,
+  getNamedType,
+  getNullableType,
+  isInputObjectType,
+  isListType,
+  isObjectType,
+} from 'graphql'
 import { isRecord } from '../../shared/records'
 import { isPlain, markPlain, schemaFields } from '../core/source-rules'
 

@@ -21,7 +21,12 @@ interface Lists {
 }
 
 /** What one role sees of the gateway, by its own lists and by the rules of the sources. */
-export function visibilityOf(schema: GraphQLSchema, role: string, lists: Lists, sources: SourceRules[]): RoleVisibility {
+export function visibilityOf(
+  schema: GraphQLSchema,
+  role: string,
+  lists: Lists,
+  sources: SourceRules[],
+): RoleVisibility {
   const allows = lists.allow && matcher(lists.allow)
   const isDenied = matcher(lists.deny ?? [])
   const names = namesByOrigin(sources.length ? schema : undefined)
