@@ -32,6 +32,8 @@ const remoteSource = z.strictObject({
   forwardHeaders: z.array(headerName.toLowerCase()).default([]),
   /** Whether the remote's cookies reach the caller. */
   forwardSetCookie: z.boolean().default(false),
+  /** Whether visitors share equal queries in flight. Default: only if the middleware has no `onResponse`. */
+  dedupe: z.boolean().optional(),
   /** Milliseconds for one attempt, the body included. */
   timeout: count.max(2 ** 31 - 1).default(30_000),
   /** Further attempts after a failed query. Mutations are never repeated. */

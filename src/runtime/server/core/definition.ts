@@ -80,6 +80,7 @@ export interface RemoteDefinition extends CommonDefinition {
   mount: boolean
   forwardHeaders: string[]
   forwardSetCookie: boolean
+  dedupe?: boolean
   timeout: number
   retry: number
   maxResponseBytes: number

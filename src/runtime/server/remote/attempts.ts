@@ -1,13 +1,15 @@
 import { backOff } from '../../shared/back-off'
 import type { RemoteDefinition } from '../core/definition'
-import type { Breaker } from './breaker'
+import type { Circuit } from './circuit'
 import type { Incoming, Outgoing, Task, Transport } from './exchange'
 import { Failure, toFailure } from './failure'
 import { redirectTarget } from './redirects'
 
 export interface Policy extends Pick<RemoteDefinition, 'timeout' | 'retry' | 'maxResponseBytes'> {
   transport: Transport
-  breaker?: Breaker
+  circuit?: Circuit
+  /** Which calls the circuit takes this one to be like. */
+  kind: () => string
   /** Only a query may be sent twice. */
   repeatable: boolean
 }
@@ -18,7 +20,8 @@ const TRANSIENT_STATUSES = new Set([408, 429, 500, 502, 503, 504])
 const TRANSIENT_CODES = new Set(['REMOTE_UNREACHABLE', 'REMOTE_TIMEOUT'])
 
 /** One call of a remote, with its timeouts, redirects and retries. Rejects with a `Failure`. */
-export function sendWithRetries(request: Outgoing, { transport, breaker, repeatable, timeout, retry, maxResponseBytes }: Policy): Task<Incoming> {
+export function sendWithRetries(request: Outgoing, policy: Policy): Task<Incoming> {
+  const { transport, circuit, kind, repeatable, timeout, retry, maxResponseBytes } = policy
   let interrupt: ((reason: Failure) => void) | undefined
   let cancelled: Failure | undefined
 
@@ -36,6 +39,7 @@ export function sendWithRetries(request: Outgoing, { transport, breaker, repeata
           sent = { ...sent, url }
         }
         catch (error) {
+          if (request.signal?.aborted) return new Failure('REMOTE_ABORTED')
           // The remote closed a kept-alive connection just as it was reused.
           if (!repeatable || hops || !(error as { staleConnection?: boolean }).staleConnection) return toFailure(error)
         }
@@ -47,13 +51,13 @@ export function sendWithRetries(request: Outgoing, { transport, breaker, repeata
   }
 
   async function run(): Promise<Incoming> {
-    if (breaker && !breaker.admits()) throw new Failure('REMOTE_CIRCUIT_OPEN')
+    if (circuit && !circuit.admits(kind)) throw new Failure('REMOTE_CIRCUIT_OPEN')
     for (let attempts = 0; ; attempts++) {
       const outcome = await attempt()
       if (cancelled) throw cancelled
       const delay = repeatable && attempts < retry ? retryDelay(outcome, attempts, timeout) : undefined
       if (delay === undefined) {
-        breaker?.record(!isDown(outcome))
+        circuit?.record(kind, outcome)
         if (outcome instanceof Failure) throw outcome
         return outcome
       }
@@ -76,10 +80,4 @@ export function retryDelay(outcome: Incoming | Failure, attempts: number, patien
   const header = outcome instanceof Failure ? '' : String(outcome.headers['retry-after'] ?? '')
   const asked = (/^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now()) || 0
   return asked > patience ? undefined : Math.max(asked, backOff(attempts, FIRST_DELAY, MAX_DELAY))
-}
-
-// One caller's 401, 429 or crashing query must not shut everyone else out.
-function isDown(outcome: Incoming | Failure): boolean {
-  if (outcome instanceof Failure) return TRANSIENT_CODES.has(outcome.code)
-  return outcome.status > 501 || (outcome.status === 500 && !outcome.text.includes('"errors"'))
 }

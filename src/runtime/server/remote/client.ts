@@ -1,23 +1,26 @@
 import type { GraphQLError } from 'graphql'
 import { LRUCache } from 'lru-cache'
+import { digest } from 'ohash/crypto'
 import { encodeForm, toMultipart } from '../../shared/multipart'
 import type { HeaderMap, OperationType, Variables } from '../../shared/wire'
 import { hasFiles, mergeHeaders } from '../../shared/wire'
-import type { Context } from '../core/caller'
+import type { Caller, Context } from '../core/caller'
 import { CALLER } from '../core/caller'
 import type { RemoteAddress, RemoteDefinition } from '../core/definition'
 import type { Result, ResultStream } from '../core/result'
 import { isStream, once } from '../core/result'
 import type { RemoteRequest } from '../middleware'
 import { sendWithRetries } from './attempts'
-import type { Breaker } from './breaker'
-import { createBreaker } from './breaker'
-import type { Incoming, Outgoing } from './exchange'
+import type { Circuit } from './circuit'
+import { createCircuit } from './circuit'
+import type { Incoming, Outgoing, Task } from './exchange'
 import { fetchTransport, fromResponse, toResponse } from './exchange'
 import { Failure } from './failure'
 import { createFlights } from './flights'
 import { createNodeTransport } from './node-transport'
 import { parseReply } from './parse'
+import { createSharing } from './sharing'
+import { validateRequest } from './validate'
 
 export interface RemoteOperation {
   type: OperationType
@@ -37,8 +40,10 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
   const { name, middleware: { onRequest, onResponse, onError }, circuitBreaker } = remote
   const ownHeaders = mergeHeaders({ accept: 'application/graphql-response+json, application/json' }, address.headers)
   const flights = createFlights()
+  const sharing = createSharing(remote)
   // `onRequest` may choose among servers, and one that is down says nothing of the others.
-  const breakers = circuitBreaker && new LRUCache<string, Breaker>({ max: 1000, memoMethod: () => createBreaker(circuitBreaker) })
+  const circuits = circuitBreaker
+    && new LRUCache<string, Circuit>({ max: 1000, memoMethod: () => createCircuit(circuitBreaker) })
 
   function describe({ query, operationName }: RemoteOperation, variables: Variables, context: Context): RemoteRequest {
     const params = { query, operationName, variables }
@@ -52,35 +57,36 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
     return { remoteName: name, operationName, context: context as never, url: String(address.url), fetchOptions: { method: 'POST', headers, body } }
   }
 
-  async function send({ url, fetchOptions }: RemoteRequest, type: OperationType, context: Context): Promise<Incoming> {
-    const request: Outgoing = { ...fetchOptions, url }
-    if (request.body instanceof FormData) {
-      const { type, bytes } = await encodeForm(request.body)
-      Object.assign(request, { body: bytes, headers: { ...request.headers, 'content-type': type } })
+  async function send({ url, fetchOptions }: RemoteRequest, operation: RemoteOperation, caller?: Caller): Promise<Incoming> {
+    const given: Outgoing = { ...fetchOptions, url }
+    if (given.body instanceof FormData) {
+      const { type, bytes } = await encodeForm(given.body)
+      Object.assign(given, { body: bytes, headers: { ...given.headers, 'content-type': type } })
     }
 
-    // Options such as `dispatcher` mean something to `fetch` alone.
-    const isPlain = (typeof request.body === 'string' || request.body instanceof Uint8Array) && Object.keys(request).every(key => PLAIN_OPTIONS.has(key))
-    const start = (): ReturnType<typeof sendWithRetries> => sendWithRetries(request, {
+    const isPlain = needsNoFetch(given)
+    const transport = (isPlain && nodeTransport()) || fetchTransport
+    const request = validateRequest(given, transport === fetchTransport ? 'fetch' : 'node')
+    const isQuery = operation.type === 'query'
+    const start = (): Task<Incoming> => sendWithRetries(request, {
       timeout: remote.timeout,
       retry: remote.retry,
       maxResponseBytes: remote.maxResponseBytes,
-      transport: (isPlain && nodeTransport()) || fetchTransport,
-      breaker: breakers ? breakers.memo(url.split('?')[0]!) : undefined,
-      repeatable: type === 'query',
+      transport,
+      circuit: circuits ? circuits.memo(url.split('?')[0]!) : undefined,
+      kind: () => digest(JSON.stringify([operation.query, fetchOptions.headers])),
+      repeatable: isQuery,
     })
 
-    const caller = context[CALLER]
-    const key = type === 'query' && isPlain && typeof request.body === 'string' ? `${request.method} ${url} ${JSON.stringify(request.headers)}${request.body}` : undefined
     try {
+      const key = isQuery && isPlain ? sharing.keyOf(request, caller) : undefined
       const { reply, joined } = flights.join(key, start, caller)
-      let incoming = await reply
-      // A cookie may be a new session, which two visitors must not share.
-      if (joined && incoming.headers['set-cookie'] && (remote.forwardSetCookie || onResponse)) incoming = await flights.join(undefined, start, caller).reply
-      return incoming
+      const incoming = await reply
+      const isSomeoneElses = joined && sharing.isPersonal(incoming)
+      return isSomeoneElses ? await flights.join(undefined, start, caller).reply : incoming
     }
     finally {
-      if (type === 'mutation') flights.forget()
+      if (operation.type === 'mutation') flights.forget()
     }
   }
 
@@ -103,7 +109,7 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
       if (!request.url) throw new Failure('REMOTE_NOT_CONFIGURED', `set \`graphql.schemas.${name}.url\` or its environment variable`)
       const incoming = operation.type === 'subscription'
         ? await (await import('./stream')).openStream(request, remote, explain)
-        : await send(request, operation.type, context)
+        : await send(request, operation, context[CALLER])
       if (isStream(incoming)) return incoming
       const response = onResponse && toResponse(incoming)
       const replacement = response && await onResponse({ ...request, response })
@@ -123,11 +129,29 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
   return { call }
 }
 
+/** Options such as `dispatcher` and `signal` mean something to `fetch` alone. */
+function needsNoFetch(request: Outgoing): boolean {
+  const hasPlainBody = typeof request.body === 'string' || request.body instanceof Uint8Array
+  return hasPlainBody && Object.keys(request).every(key => PLAIN_OPTIONS.has(key))
+}
+
 /** Takes in what `onRequest` changed or returned. Gives its `Response`, if it answered by itself. */
 function applyChanges(request: RemoteRequest, returned: unknown): Response | undefined {
   if (returned instanceof Response) return returned
   const { url = request.url, ...options } = (returned ?? {}) as RequestInit & { url?: string }
   const { headers, ...rest } = { ...request.fetchOptions, ...options }
   request.url = String(url)
-  request.fetchOptions = { ...rest, headers: mergeHeaders(Symbol.iterator in headers ? Object.fromEntries(new Headers(headers as Headers)) : headers) }
+  request.fetchOptions = { ...rest, headers: toHeaderMap(headers) }
+}
+
+/** Not through `Headers`, whose error for a bad value quotes it. */
+function toHeaderMap(headers: HeadersInit): HeaderMap {
+  if (!(Symbol.iterator in headers)) return mergeHeaders(headers)
+  const joined = new Map<string, string>()
+  for (const [given, value] of headers as Iterable<[string, string]>) {
+    const name = given.toLowerCase()
+    const separator = name === 'cookie' ? '; ' : ', '
+    joined.set(name, joined.has(name) ? joined.get(name) + separator + value : value)
+  }
+  return mergeHeaders(Object.fromEntries(joined))
 }

@@ -8,6 +8,8 @@ const REASONS = {
   REMOTE_CIRCUIT_OPEN: 'keeps failing, and is not called for a moment',
   REMOTE_NOT_CONFIGURED: 'has no URL',
   REMOTE_CANCELLED: 'was not waited for, since the caller left',
+  REMOTE_ABORTED: 'was not waited for, since the signal of its middleware aborted',
+  REMOTE_INVALID_REQUEST: 'was not called, since the request is invalid',
 }
 
 export type FailureCode = keyof typeof REASONS
@@ -25,8 +27,26 @@ export class Failure extends Error {
   }
 }
 
+/** A request that cannot be sent. The caller is told why, so `fault` must quote no value. */
+export class InvalidRequest extends Failure {
+  constructor(readonly fault: string) {
+    super('REMOTE_INVALID_REQUEST')
+  }
+
+  override toGraphQLError(remote: string): GraphQLError {
+    const { code, fault } = this
+    return new GraphQLError(`Remote "${remote}" ${REASONS[code]}: ${fault}.`, { extensions: { code, remote } })
+  }
+}
+
+// What node:http and undici answer to a request that they will not write.
+const REFUSED_BY_CLIENT = /^(?:ERR_INVALID_(?:ARG|CHAR|HTTP|PROTOCOL)|ERR_HTTP_TRAILER|UND_ERR_(?:INVALID_ARG|NOT_SUPP))/
+
 export function toFailure(error: unknown): Failure {
   if (error instanceof Failure) return error
   const cause = (error instanceof Error && error.cause instanceof Error ? error.cause : error) as Error & { code?: string }
+  if (REFUSED_BY_CLIENT.test(String(cause?.code))) {
+    return new InvalidRequest(`the HTTP client refuses one of its headers or options (${cause.code})`)
+  }
   return new Failure('REMOTE_UNREACHABLE', cause?.code ?? cause?.message, undefined, { cause })
 }

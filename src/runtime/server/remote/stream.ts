@@ -9,6 +9,7 @@ import { fromResponse } from './exchange'
 import { Failure, toFailure } from './failure'
 import { toResult } from './parse'
 import { fetchWithinOrigin } from './redirects'
+import { validateRequest } from './validate'
 
 export interface StreamSink {
   /** The remote has taken the subscription. */
@@ -35,7 +36,15 @@ const overSSE: StreamTransport = ({ url, fetchOptions }, { open, reply, next, en
 }).subscribe({ query: '' }, { next, error: end, complete: end }, { connected: open })
 
 /** Rejects with a `Failure` if the stream does not open. One that fails later throws `explain(failure)`. */
-export function openStream(request: RemoteRequest, remote: RemoteDefinition, explain: (failure: Failure) => Error): Promise<ResultStream | Incoming> {
+export async function openStream(
+  given: RemoteRequest,
+  remote: RemoteDefinition,
+  explain: (failure: Failure) => Error,
+): Promise<ResultStream | Incoming> {
+  const client = remote.streamTransport ? 'websocket' : 'fetch'
+  const { url, ...fetchOptions } = validateRequest({ ...given.fetchOptions, url: given.url }, client)
+  const request = { ...given, url, fetchOptions }
+
   return new Promise((resolve, reject) => {
     let isOpen = false
     const queue = createQueue<Result>(() => {
