@@ -6,17 +6,17 @@ import { combine, NOTHING } from './combine'
 import type { Operation } from './documents/registry'
 import { buildRegistry } from './documents/registry'
 import { scanDocuments } from './documents/scan'
-import { isInside, writeIfChanged } from './files'
+import { isInside } from './files'
 import { composeApp, mayCompose, NOT_COMPOSED } from './modules/compose'
 import type { FoundModule } from './modules/discover'
 import { discoverModules } from './modules/discover'
 import { SetupError } from './problems'
 import type { Project, Source } from './project'
 import { moduleFolders } from './project'
+import { saveSchema } from './saved-schema'
 import type { LoadContext, LoadedSource, ReadSource } from './sources/load'
 import { readSource } from './sources/load'
 import { generateFiles } from './templates'
-import { writeGraphQLRC } from './templates/graphqlrc'
 import type { Files } from './templates/source-text'
 
 export type OperationSummary = Pick<Operation, 'name' | 'private' | 'hash' | 'file'>
@@ -119,8 +119,8 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     if (!cache?.found && !compilation.problems.length) await cache?.keep({ ...compilation, warnings: [...warned] })
 
     if (compilation.sdl) {
-      if (project.savedSchemaFile) await writeIfChanged(project.savedSchemaFile, `${compilation.sdl}\n`)
-      await writeGraphQLRC(project, warn)
+      const schemaInputs = [...read.values(), combined.app].flatMap(part => part.inputs)
+      await saveSchema({ sdl: compilation.sdl, inputs: schemaInputs }, project, warn)
     }
     return compilation
   }

@@ -2,9 +2,11 @@ import { pathToFileURL } from 'node:url'
 import { resolveModule } from '@nuxt/kit'
 import { resolve } from 'pathe'
 import type { Registry } from '../documents/registry'
-import { writeIfChanged } from '../files'
+import { isInside, readText, writeIfChanged } from '../files'
 import { messageOf, SetupError } from '../problems'
 import type { Project } from '../project'
+import { isFile } from '../project'
+import { keepCopy, noteWritten, wasWritten } from '../user-files'
 
 type Generate = (config: object, saveToFile: false) => Promise<{ filename: string, content: string }[]>
 
@@ -26,11 +28,32 @@ export async function writeExtraOutputs(sdl: string, { operations, fragments }: 
       ignoreNoDocuments: true,
       silent: true,
     }, false)
-    await Promise.all(outputs.map(({ filename, content }) => writeIfChanged(resolve(project.rootDir, filename), content)))
+    await Promise.all(outputs.map(({ filename, content }) => writeOutput(filename, content, project)))
   }
   catch (cause) {
     throw new SetupError([`graphql.codegen.generates  ${messageOf(cause).trim()}`], { cause })
   }
+}
+
+async function writeOutput(filename: string, content: string, project: Project): Promise<void> {
+  const file = resolve(project.rootDir, filename)
+  if (isFile(file)) {
+    if (!mayOverwrite(file, project)) return
+    // Outputs carry no mark, so one that this machine did not write may be the user's work.
+    const current = await readText(file).catch(() => '')
+    if (current !== content && !await wasWritten(project, file, current)) await keepCopy(project, file)
+  }
+  await writeIfChanged(file, content)
+  await noteWritten(project, file, content)
+}
+
+/** Codegen's `overwrite: false`, which it obeys only when it does the writing. A preset's output is a folder. */
+function mayOverwrite(file: string, { options, rootDir }: Project): boolean {
+  return !Object.entries(options.codegen.generates).some(([path, output]) => {
+    const target = resolve(rootDir, path)
+    const isProtected = !Array.isArray(output) && output.overwrite === false
+    return isProtected && (file === target || isInside(file, target))
+  })
 }
 
 async function importGenerate(rootDir: string): Promise<Generate> {

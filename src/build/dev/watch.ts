@@ -27,7 +27,8 @@ export function watchProject(project: Project, generation: Generation, nuxt: Nux
   }
 
   function onChange(file: string): void {
-    if (file === project.savedSchemaFile) return
+    const isOurOutput = file === project.savedSchemaFile && !generation.isSchemaInput(file)
+    if (isOurOutput) return
     if (!extensions.has(extname(file)) && !conventional.has(file) && !generation.isSchemaInput(file)) return
     changed.add(file)
     clearTimeout(timer)

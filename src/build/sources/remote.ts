@@ -9,6 +9,8 @@ import { readText, writeIfChanged } from '../files'
 import { describeGraphQLError, messageOf, SetupError } from '../problems'
 import type { Project, RemoteSource } from '../project'
 import { isFile } from '../project'
+import { isPrinted } from '../saved-schema/forms'
+import { keepCopy } from '../user-files'
 import { introspect } from './introspect'
 
 type Environment = Record<string, string | undefined>
@@ -43,9 +45,20 @@ export async function readRemoteSchema(
   }
 
   const sdl = toSDL(introspection, `Remote "${source.name}"`)
+  if (snapshot) await keepIfEdited(snapshot, project, warn)
   if (source.sdl) await writeIfChanged(source.sdl, `${source.sdl.endsWith('.json') ? JSON.stringify(introspection, null, 2) : sdl}\n`)
   else await writeIfChanged(lastSeen, sdl).catch(() => {}) // Only a fallback: a read-only folder is no reason to fail.
   return { text: sdl, toSDL: () => [sdl] }
+}
+
+/** A refresh is asked for all remotes at once, and introspection brings back neither comments nor directives. */
+async function keepIfEdited(snapshot: string, project: Project, warn: (message: string) => void): Promise<void> {
+  if (snapshot.endsWith('.json')) return
+  const text = await readText(snapshot).catch(() => '')
+  const hasOwnDirectives = /^[^"\n]*(?<!^directive) @(?!deprecated|specifiedBy|oneOf)\w/m.test(text)
+  if (isPrinted(text) && !hasOwnDirectives) return
+  const copy = await keepCopy(project, snapshot)
+  warn(`${project.label(snapshot)}  This snapshot was edited, or came from elsewhere. Its old text is in ${copy}.`)
 }
 
 /** The build honours the variables that Nitro applies to the runtime config at start-up. */

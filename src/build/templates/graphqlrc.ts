@@ -1,16 +1,26 @@
 import { isDeepStrictEqual } from 'node:util'
-import { isAbsolute, join, relative } from 'pathe'
+import { isAbsolute, join, relative, resolve } from 'pathe'
 import { isMap, parseDocument } from 'yaml'
 import { documentPatterns } from '../documents/scan'
 import { isInside, readText, writeIfChanged } from '../files'
 import type { Project } from '../project'
 import { isFile } from '../project'
+import { isMarked } from '../saved-schema/mark'
+import { noteWritten, wasWritten } from '../user-files'
 
 // graphql-config reads only one file, so ours must not shadow the user's.
 const OTHER_CONFIGS = ['graphql.config', '.graphqlrc'].flatMap(name =>
   ['ts', 'cts', 'mts', 'js', 'cjs', 'mjs', 'json', 'yaml', 'yml', 'toml'].map(extension => `${name}.${extension}`))
 
-/** Points editors at the saved schema and the documents. */
+const DEFAULTS: Record<string, string> = { schema: 'server/graphql/schema.graphql', documents: '**/*.gql' }
+
+/** Whether the app's graphql-config file names this file. */
+export async function editorsPointAt(file: string, { rootDir }: Project): Promise<boolean> {
+  const configs = ['.graphqlrc', ...OTHER_CONFIGS].map(name => readText(join(rootDir, name)).catch(() => ''))
+  return (await Promise.all(configs)).some(text => text.includes(relative(rootDir, file)))
+}
+
+/** Points editors at the saved schema and the documents, unless the user has pointed them elsewhere. */
 export async function writeGraphQLRC(project: Project, warn: (message: string) => void): Promise<void> {
   const { rootDir, savedSchemaFile, layers } = project
   if (!savedSchemaFile || OTHER_CONFIGS.some(name => isFile(join(rootDir, name)))) return
@@ -23,21 +33,58 @@ export async function writeGraphQLRC(project: Project, warn: (message: string) =
   const file = join(rootDir, '.graphqlrc')
   const keys = { schema: relative(rootDir, savedSchemaFile), documents: documents.length === 1 ? documents[0] : documents }
   const current = isFile(file) ? await readText(file, '.graphqlrc').catch(() => undefined) : ''
-  const next = current === undefined ? undefined : updateGraphQLRC(current, keys)
-  if (next === undefined) warn('.graphqlrc is not a JSON or YAML object, so it is left as it is. Mend or delete it to have it updated.')
-  else await writeIfChanged(file, next)
+  const present = current === undefined ? undefined : readConfig(current)
+  if (current === undefined || !present) {
+    warn('.graphqlrc is not a JSON or YAML object, so it is left as it is. Mend or delete it to have it updated.')
+    return
+  }
+
+  const ours: Record<string, unknown> = {}
+  for (const [key, value] of Object.entries(keys)) {
+    const isFree = present[key] === undefined || isDeepStrictEqual(present[key], value)
+    if (isFree || await isOurValue(key, present[key], project)) ours[key] = value
+  }
+  const next = updateGraphQLRC(current, ours)
+  if (next !== current) await writeIfChanged(file, next)
+  for (const [key, value] of Object.entries(ours)) {
+    await noteWritten(project, `.graphqlrc ${key}`, JSON.stringify(value))
+  }
 }
 
-/** Sets `keys`, and keeps the file's format, other keys and comments. Returns nothing for a file that it cannot read. */
-export function updateGraphQLRC(text: string, keys: Record<string, unknown>): string | undefined {
-  const document = parseDocument(text.trim() ? text : '{}')
-  if (document.errors.length || (document.contents && !isMap(document.contents))) return
+/** Whether we wrote this value, for options that have changed since. */
+async function isOurValue(key: string, value: unknown, project: Project): Promise<boolean> {
+  if (await wasWritten(project, `.graphqlrc ${key}`, JSON.stringify(value))) return true
+  const isDefault = value === DEFAULTS[key]
+  if (key !== 'schema' || typeof value !== 'string') return isDefault
+  const target = resolve(project.rootDir, value)
+  return isFile(target) ? isMarked(await readText(target).catch(() => '')) : isDefault
+}
 
-  const current = document.toJS() ?? {}
+/** Nothing for a file that is not a JSON or YAML object. */
+function readConfig(text: string): Record<string, unknown> | undefined {
+  const document = parseDocument(text)
+  const isObject = !document.errors.length && (!document.contents || isMap(document.contents))
+  return isObject ? document.toJS() ?? {} : undefined
+}
+
+function isJSON(text: string): boolean {
+  try {
+    JSON.parse(text)
+    return true
+  }
+  catch {
+    return false
+  }
+}
+
+/** Sets `keys`, and keeps the file's format, other keys and comments. */
+export function updateGraphQLRC(text: string, keys: Record<string, unknown>): string {
+  const current = readConfig(text) ?? {}
   const next = { ...current, ...keys }
   // With `projects`, editors ignore the keys at the top.
   if (current.projects || isDeepStrictEqual(current, next)) return text
-  if (!text.trim() || text.trimStart().startsWith('{')) return `${JSON.stringify(next, null, /^[ \t]+/m.exec(text)?.[0] ?? 2)}\n`
+  if (!text.trim() || isJSON(text)) return `${JSON.stringify(next, null, /^[ \t]+/m.exec(text)?.[0] ?? 2)}\n`
+  const document = parseDocument(text)
   for (const [key, value] of Object.entries(keys)) document.set(key, value)
   return String(document)
 }
