@@ -7,6 +7,7 @@ import { collectExtension } from './build/nuxt/extension'
 import { addGeneratedModules } from './build/nuxt/generation'
 import { describeHost } from './build/nuxt/host'
 import { addPins } from './build/nuxt/pins'
+import { claimRoutes } from './build/nuxt/route-rules'
 import { addServerRuntime } from './build/nuxt/server'
 import { resolveProject } from './build/project'
 import type { ModuleOptions } from './options'
@@ -26,6 +27,7 @@ export default defineNuxtModule<ModuleOptions>({
       const generation = addGeneratedModules(project, nuxt)
       addAliases(project, nuxt)
       addServerRuntime(project, nuxt)
+      claimRoutes(project, nuxt)
       addAppRuntime(project, nuxt)
       if (project.dev) addDevelopment(project, generation, nuxt)
       else addPins(project, generation)

@@ -4,7 +4,7 @@ import { defu } from 'defu'
 import { join } from 'pathe'
 import type { Project } from '../project'
 
-const HANDLERS = { '': 'endpoint', '/op/:name': 'operation', '/stream': 'stream', '/schema': 'schema' }
+export const ROUTE_HANDLERS = { '': 'endpoint', '/op/:name': 'operation', '/stream': 'stream', '/schema': 'schema' }
 
 const IMPORTS = {
   useServerGraphQLQuery: 'utils/operations',
@@ -21,7 +21,7 @@ const IMPORTS = {
 export function addServerRuntime(project: Project, nuxt: Nuxt): void {
   const runtime = (path: string): string => join(project.runtimeDir, 'server', path)
 
-  for (const [route, handler] of Object.entries(HANDLERS)) {
+  for (const [route, handler] of Object.entries(ROUTE_HANDLERS)) {
     addServerHandler({ route: project.options.endpoint + route, handler: runtime(`routes/handlers/${handler}`), lazy: true })
   }
   addServerImports(Object.entries(IMPORTS).map(([name, from]) => ({ name, from: runtime(from) })))
