@@ -39,6 +39,8 @@ export type Bridge<Event> = () => Promise<{
   call: (event: Event, call: Call, withNewCookies: boolean) => Promise<BridgeAnswer>
   /** `path` is below the endpoint. */
   fetch: (event: Event, path: string, init: FetchInit) => Promise<Response>
+  /** Whether a cache will serve this render to other visitors, so that its operations run for a guest. */
+  isCachedRender: (event: Event) => boolean
 }>
 
 // Proxies and CDNs start to refuse URLs a little above this.

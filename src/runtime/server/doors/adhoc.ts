@@ -8,7 +8,7 @@ import { defineDoor, requireBody } from './door'
 /** The endpoint itself: GraphQL over HTTP and SSE, through Yoga. */
 export const endpointDoor = defineDoor(['GET', 'POST'], async (port) => {
   const { engine } = port
-  const exchange: Exchange = { caller: port }
+  const exchange: Exchange = { caller: port.caller() }
   const [method, search] = [port.method(), port.search()]
   let body: string | undefined
 
@@ -23,7 +23,9 @@ export const endpointDoor = defineDoor(['GET', 'POST'], async (port) => {
     if (port.bodyLimit() === 'bodyBytes') body = new TextDecoder().decode(bytes)
     else exchange.params = () => parseMultipart(bytes, port.header('content-type')!, engine.options.limits) as Promise<GraphQLParams>
   }
-  const reply = await (await engine.yoga()).handle({ method, search, headers: port.headers(), body }, exchange)
+  // A plugin may identify the caller by these.
+  const headers = port.guest ? { ...port.guest.headers(), accept: port.header('accept') ?? '*/*' } : port.headers()
+  const reply = await (await engine.yoga()).handle({ method, search, headers, body }, exchange)
   // Yoga's own refusal is empty.
   if (reply.status === 415 && 'body' in reply && !reply.body) throw unsupportedBody()
   return reply

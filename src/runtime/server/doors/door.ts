@@ -70,7 +70,7 @@ function send(port: Port, reply: Answer): unknown {
   if (port.isAnswered()) return 'channel' in reply ? reply.channel.close() : undefined
   port.setStatus(reply.status)
   port.setHeader('content-type', 'application/json; charset=utf-8')
-  if (reply.cookies) port.addCookies(reply.cookies)
+  if (reply.cookies && !port.guest) port.addCookies(reply.cookies)
   for (const name in reply.headers) port.setHeader(name, reply.headers[name]!)
   // A route rule for the app's own answers must not make a cache keep a refusal.
   if (reply.status >= 400 || !port.responseHeader('cache-control').length) port.setHeader('cache-control', 'private, no-store')

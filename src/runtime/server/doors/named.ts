@@ -8,6 +8,7 @@ import { respond } from '../engine/pipeline'
 import { parseMultipart } from '../guards/multipart'
 import { checkVariables, parseJSON } from '../guards/variables'
 import { defineDoor, requireBody } from './door'
+import { GUEST_OPERATION } from './guest-operation'
 import type { Port } from './port'
 
 export function unknownOperation(name: string): Error {
@@ -17,6 +18,7 @@ export function unknownOperation(name: string): Error {
 /** `/op/:name`. The composables add `client`, which asks for `extensions.types` and may pin the operation's version. */
 export const namedDoor = defineDoor(['GET', 'POST'], async (port) => {
   const name = port.name()
+  if (name === GUEST_OPERATION) return { status: 204, body: '' }
   const search = port.search()
   const isGet = port.method() === 'GET'
   const reply = await respondByName(port, name, parameter(search, /[?&]client=([^&]*)/), operation =>
@@ -36,13 +38,15 @@ export async function respondByName(port: Port, name: string, pin: string | unde
     throw refusal('OPERATION_CHANGED', `The operation "${name}" has changed since this page was loaded. Reload the page.`, { status: 409 })
   }
   const variables = variablesOf(operation)
-  return respond(engine, operation, checkVariables(isPromise(variables) ? await variables : variables, engine.options.limits), port, pin !== undefined)
+  const checked = checkVariables(isPromise(variables) ? await variables : variables, engine.options.limits)
+  return respond(engine, operation, checked, port.caller(), pin !== undefined)
 }
 
 async function revalidatable(port: Port, name: string, reply: Reply & { body: string }): Promise<Reply> {
   const { engine } = port
   const etag = `W/"${digest(reply.body)}"`
-  const cacheControl = !reply.cookies?.length && !port.responseHeader('cache-control').length && await engine.cache!.cacheControl(engine.operations.byName(name)!, port)
+  const isOursToSet = !reply.cookies?.length && !port.responseHeader('cache-control').length
+  const cacheControl = isOursToSet && await engine.cache!.cacheControl(engine.operations.byName(name)!, port.caller())
   const headers = { ...reply.headers, etag, ...cacheControl && { 'cache-control': cacheControl } }
   return port.header('if-none-match')?.includes(etag.slice(2)) ? { ...reply, headers, status: 304, body: '' } : { ...reply, headers }
 }

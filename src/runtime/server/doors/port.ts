@@ -13,10 +13,17 @@ export abstract class Port implements Caller {
   declare private made?: Context | Promise<Context>
   declare readonly event: unknown
   declare readonly engine: Engine
+  /** Who operations run for, in place of the visitor, where a cache will keep the response. */
+  declare guest?: Port
 
   constructor(event: unknown, engine: Engine) {
     this.event = event
     this.engine = engine
+  }
+
+  /** Who this request's operations run for. */
+  caller(): Port {
+    return this.guest ?? this
   }
 
   context(): Context | Promise<Context> {

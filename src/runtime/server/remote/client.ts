@@ -57,7 +57,8 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
     return { remoteName: name, operationName, context: context as never, url: String(address.url), fetchOptions: { method: 'POST', headers, body } }
   }
 
-  async function send({ url, fetchOptions }: RemoteRequest, operation: RemoteOperation, caller?: Caller): Promise<Incoming> {
+  async function send(described: RemoteRequest, operation: RemoteOperation, caller?: Caller): Promise<Incoming> {
+    const { url, fetchOptions } = described
     const given: Outgoing = { ...fetchOptions, url }
     if (given.body instanceof FormData) {
       const { type, bytes } = await encodeForm(given.body)

@@ -40,12 +40,12 @@ export class InvalidRequest extends Failure {
 }
 
 // What node:http and undici answer to a request that they will not write.
-const REFUSED_BY_CLIENT = /^(?:ERR_INVALID_(?:ARG|CHAR|HTTP|PROTOCOL)|ERR_HTTP_TRAILER|UND_ERR_(?:INVALID_ARG|NOT_SUPP))/
+const REFUSED_BY_CLIENT = new Set(['ERR_HTTP_TRAILER_INVALID', 'UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'])
 
 export function toFailure(error: unknown): Failure {
   if (error instanceof Failure) return error
   const cause = (error instanceof Error && error.cause instanceof Error ? error.cause : error) as Error & { code?: string }
-  if (REFUSED_BY_CLIENT.test(String(cause?.code))) {
+  if (REFUSED_BY_CLIENT.has(String(cause?.code))) {
     return new InvalidRequest(`the HTTP client refuses one of its headers or options (${cause.code})`)
   }
   return new Failure('REMOTE_UNREACHABLE', cause?.code ?? cause?.message, undefined, { cause })

@@ -1,11 +1,15 @@
 import type { NitroApp } from 'nitropack/types'
 import type { Bridge } from '../../shared/wire'
-import { loadBridge } from './load-bridge'
+import { answerMasked, loadBridge, respondMasked } from './load-bridge'
 import options from '#graphql-stitch/options'
 import type { ServerEvent } from '#graphql-stitch/platform'
-import { onRequest } from '#graphql-stitch/platform'
+import { isCachedRender, onRequest } from '#graphql-stitch/platform'
 
-const bridge: Bridge<ServerEvent> = async () => (await loadBridge()).page
+const bridge: Bridge<ServerEvent> = async () => ({
+  call: (...args) => answerMasked(({ callForPage }) => callForPage(...args)),
+  fetch: (...args) => respondMasked(({ fetchForPage }) => fetchForPage(...args)),
+  isCachedRender,
+})
 
 export default function graphqlPlugin({ hooks }: NitroApp): void {
   let starting: Promise<void> | undefined

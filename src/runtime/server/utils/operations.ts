@@ -1,8 +1,9 @@
 import type { GraphQLOutcome } from '../../shared/error'
+import { toOutcome } from '../../shared/error'
 import type { VariablesThen } from '../../shared/arguments'
 import type { Call, HeaderMap, Variables } from '../../shared/wire'
 import { mergeHeaders } from '../../shared/wire'
-import { loadBridge } from '../routes/load-bridge'
+import { answerMasked } from '../routes/load-bridge'
 import type { ServerEvent } from '#graphql-stitch/platform'
 import type { MutationResult, MutationVariables, QueryResult, QueryVariables, ServerMutationName, ServerQueryName } from '#graphql/registry'
 
@@ -18,7 +19,9 @@ export interface ServerGraphQLMutation<Name extends ServerMutationName> {
 
 async function run<Data>(event: ServerEvent, call: Call): Promise<GraphQLOutcome<Data>> {
   if (!event?.context) throw new TypeError(`The first argument must be the request's event, as in \`(event, 'Hello')\`.`)
-  return (await loadBridge()).fromServer(event, call)
+  const { body, status } = await answerMasked(bridge => bridge.callForServer(event, call))
+  const { data, error } = toOutcome(body, status)
+  return { data: data as Data | undefined, error }
 }
 
 /** Runs a query in process, for the user of `event`. */

@@ -3,9 +3,11 @@ import type { H3Event } from 'h3'
 import { useNitroApp } from 'nitropack/runtime'
 import type { ServerOptions } from '../../core/definition'
 import { recordBody } from './body'
+import { noticeRequest } from './cached-render'
 
 export { defineEventHandler } from 'h3'
 export { useRuntimeConfig, useStorage } from 'nitropack/runtime'
+export { guestEventFor, isCachedRender } from './cached-render'
 
 export type ServerEvent = H3Event
 
@@ -15,5 +17,6 @@ export function onClose(callback: () => void | Promise<void>): void {
 
 /** Runs for every request, before any middleware. */
 export function onRequest(event: H3Event, { endpoint, limits }: ServerOptions): void {
+  noticeRequest(event)
   if (event.method === 'POST' && event.path.includes(endpoint)) recordBody(event, limits)
 }

@@ -27,8 +27,6 @@ class H3Port extends Port {
   }
 
   onLeave(listener: () => void): () => void {
-    // What Nitro is about to cache is for later visitors too, and may be made after this one has had a stale copy.
-    if (this.event.context.cache) return () => {}
     const { res } = this.event.node
     if (res.destroyed && !res.writableEnded) listener()
     if (!this.listeners) {

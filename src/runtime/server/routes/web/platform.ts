@@ -5,11 +5,10 @@ import { useServerHooks } from 'nuxt/server'
 export { defineEventHandler, useRuntimeConfig } from 'nuxt/server'
 // @ts-expect-error Nitro 3 is installed only in the apps that use it.
 export { useKV as useStorage } from 'nitro/kv'
+export { guestEventFor, isCachedRender, noticeRequest as onRequest } from './cached-render'
 
 export type ServerEvent = RequestEvent
 
 export function onClose(callback: () => void | Promise<void>): void {
   useServerHooks().hook('close' as never, callback as never)
 }
-
-export function onRequest(): void {}
