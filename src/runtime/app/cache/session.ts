@@ -5,8 +5,9 @@ import { request } from '../transport/request'
 import { settingsOf } from '../transport/settings'
 import type { KeyedCall } from './key'
 import { KEY_PREFIX } from './key'
+import { createPayloads } from './payloads'
 import type { Disk } from './storage'
-import type { Store } from './store'
+import type { Entry, Store } from './store'
 import { createStore } from './store'
 
 /** `true` or an object turns the TTL cache on for one query, and `false` turns it off. */
@@ -44,12 +45,8 @@ function createSession(nuxtApp: NuxtApp): Session {
     },
   })
 
-  if (import.meta.client) {
-    for (const [key, outcome] of Object.entries<Outcome>(nuxtApp.payload.data)) {
-      if (key.startsWith(KEY_PREFIX)) Object.assign(store.entry(key), outcome, { time: outcome.error ? 0 : Date.now() })
-    }
-    nuxtApp.hook('app:data:refresh', keys => store.invalidate(keys ?? [KEY_PREFIX]))
-  }
+  const payloads = createPayloads(nuxtApp, store)
+  if (import.meta.client) nuxtApp.hook('app:data:refresh', keys => store.invalidate(keys ?? [KEY_PREFIX]))
 
   function policyOf(cache?: CacheOption): { ttl: number, persists: boolean } {
     const { enabled, ttl, storage } = { ...settingsOf(nuxtApp).cache, ...cache as object }
@@ -58,28 +55,39 @@ function createSession(nuxtApp: NuxtApp): Session {
   }
   const openDisk = (): Promise<unknown> => import('./storage').then(({ createDisk }) => disk ??= createDisk(() => localStorage, item, buildId), () => {})
 
+  /** Whether the entry answers with no request. A payload or storage may first fill it. */
+  function canAnswer(key: string, entry: Entry, cache?: CacheOption): boolean {
+    // One render shows one result, errors included, so that the payload matches the page.
+    if (import.meta.server) return !!(entry.time || entry.error)
+    if (payloads.adoptExtracted(key, entry)) return true
+
+    const { ttl, persists } = policyOf(cache)
+    const isFresh = ({ time }: { time: number }): boolean => Date.now() - time < ttl
+    const hasResult = (): boolean => entry.time > 0 && payloads.isUsableHere(entry)
+    const stored = persists && !hasResult() && disk?.get(key)
+    if (stored && isFresh(stored)) Object.assign(entry, stored, { error: undefined })
+    if (!hasResult()) return false
+
+    const appearsWithAnother = cache !== false && [...store.views].some(view => view.isNew && view.keys[0] === key)
+    return nuxtApp.isHydrating || appearsWithAnother || isFresh(entry)
+  }
+
   const session: Session = Object.assign(store, {
     nuxtApp,
     async keep(key: string, cache?: CacheOption) {
       const { ttl, persists } = policyOf(cache)
-      if (persists && (disk || await openDisk()) && store.entry(key).time) disk!.set(key, store.entry(key), ttl)
+      if (!persists) return
+      if (!disk) await openDisk()
+      const entry = store.entry(key)
+      if (entry.time && !payloads.isFromSharedPage(entry)) disk?.set(key, entry, ttl)
     },
     async load(call: KeyedCall, cache?: CacheOption, force?: boolean, signal?: AbortSignal) {
       const { key } = call
-      const { ttl, persists } = policyOf(cache)
+      const { persists } = policyOf(cache)
       if (persists && !disk) await openDisk()
       const entry = store.entry(key)
-      if (!force && !entry.flight) {
-        // One render shows one result, errors included, so that the payload matches the page.
-        if (import.meta.server && (entry.time || entry.error)) return entry
-        const prerendered = !store.isTouched && nuxtApp.static.data[key] as Outcome | undefined
-        if (prerendered && !prerendered.error && !entry.time) Object.assign(entry, prerendered, { time: Date.now() })
-        const stored = persists && !entry.time && disk?.get(key)
-        if (stored && Date.now() - stored.time < ttl) Object.assign(entry, stored, { error: undefined })
+      if (!force && !entry.flight && canAnswer(key, entry, cache)) return entry
 
-        const isShared = prerendered || nuxtApp.isHydrating || (cache !== false && [...store.views].some(view => view.isNew && view.keys[0] === key))
-        if (entry.time && (isShared || Date.now() - entry.time < ttl)) return entry
-      }
       const outcome = await store.fetch(call, force, signal)
       if (persists) await session.keep(key, cache)
       return outcome
