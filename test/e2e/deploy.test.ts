@@ -5,7 +5,7 @@ import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 import { expect, it, onTestFinished } from 'vitest'
 import { startDev } from '../helpers/apps'
 import { useBrowser } from '../helpers/browser'
-import { expectToWork, useDeployedApp } from '../helpers/deployed'
+import { expectToWork, expectVisitorsApart, useDeployedApp } from '../helpers/deployed'
 import { filesIn, read, remove, writeFiles } from '../helpers/files'
 import { outside, versionOf } from '../helpers/package'
 import { serve } from '../helpers/servers'
@@ -33,6 +33,7 @@ describeWith('chromium')('the packed module under pnpm', { timeout: 300_000 }, (
     const dev = await startDev(app.root, app.env)
     onTestFinished(() => dev.stop())
     await expectToWork(open, dev.url)
+    await expectVisitorsApart(dev.url)
     expect(dev.output).not.toMatch(/ERROR|Failed to resolve|optimized dependencies changed/)
 
     const page = await open(`${dev.url}/`)
@@ -62,6 +63,7 @@ describeWith('chromium')('the packed module under pnpm', { timeout: 300_000 }, (
     cpSync(join(app.root, '.output'), join(elsewhere, '.output'), { recursive: true, verbatimSymlinks: true })
     const url = `${await app.serve({ env: { NUXT_APP_BASE_URL: '/shop/' } }, elsewhere)}/shop`
     await expectGraphiQL(await expectToWork(open, url), url)
+    await expectVisitorsApart(url)
   })
 
   it('runs that build on Bun', async () => {
@@ -109,6 +111,7 @@ describeWith('chromium')('the packed module under pnpm', { timeout: 300_000 }, (
     const numbers = Array.from({ length: 20 }, (_, index) => index % 3)
     expect(await Promise.all(numbers.map(far))).toEqual(numbers.map(n => n * 10))
     await expectToWork(open, url)
+    await expectVisitorsApart(url)
     for (let run = 0; run < 4; run++) expect(await (await fetch(`${url}/api/graphql?query={hello}`)).json()).toEqual({ data: { hello: 'Hello!' } })
   })
 })

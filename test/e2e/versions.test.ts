@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import process from 'node:process'
 import { expect, it } from 'vitest'
 import { useBrowser } from '../helpers/browser'
-import { expectToWork, useDeployedApp } from '../helpers/deployed'
+import { expectToWork, expectVisitorsApart, useDeployedApp } from '../helpers/deployed'
 import { describeWith } from '../helpers/tools'
 
 const NODE = `node-${process.platform}-${process.arch}`
@@ -14,7 +14,9 @@ describeWith('chromium')('the packed module', { timeout: 400_000 }, () => {
   it('builds and runs on Node 20 with Nuxt 4.4', async () => {
     const node = join(app.root, 'node_modules', NODE, 'bin/node')
     expect(await app.nuxt(['build'], {}, node)).toContain('Nuxt 4.4')
-    await expectToWork(open, await app.serve({ command: node }))
+    const url = await app.serve({ command: node })
+    await expectToWork(open, url)
+    await expectVisitorsApart(url)
   })
 
   it('builds and runs on Nitro 3', async () => {
@@ -22,6 +24,7 @@ describeWith('chromium')('the packed module', { timeout: 400_000 }, () => {
     expect(await app.nuxt(['build'])).toContain('Nitro 3')
     const url = await app.serve()
     await expectToWork(open, url)
+    await expectVisitorsApart(url)
     const post = (body, headers) => fetch(`${url}/api/graphql/op/Ping`, { method: 'POST', body, duplex: 'half', headers: { 'content-type': 'application/json', ...headers } })
     expect([(await post(ReadableStream.from([Buffer.alloc(3e6, ' ')]))).status, (await post('{}', { 'content-type': 'text/plain', 'origin': 'https://evil.example' })).status]).toEqual([413, 403])
   })

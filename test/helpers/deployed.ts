@@ -60,3 +60,16 @@ export async function expectToWork(open, url) {
   expect([await (await fetch(`${url}/api/far`)).text(), await (await fetch(`${url}/api/graphql?query={hello,far(n:4)}`)).json()]).toEqual(['30', { data: { hello: 'Hello!', far: 40 } }])
   return page
 }
+
+/** The routes answer each visitor under a wildcard `swr`, and a cached page holds nothing of one. */
+export async function expectVisitorsApart(url) {
+  async function get(path, user) {
+    const response = await fetch(url + path, { headers: { cookie: `user=${user}` } })
+    const [, who] = /(?:"who":"|id="who">)(\w*)/.exec(await response.text())
+    return [who, response.headers.getSetCookie().length]
+  }
+  for (const user of ['ada', 'alan']) {
+    expect([await get('/api/graphql/op/Who', user), await get('/who/live', user)]).toEqual([[user, 1], [user, 1]])
+    expect([await get('/who/swr', user), await get('/who/isr', user)]).toEqual([['guest', 0], ['guest', 0]])
+  }
+}
