@@ -1,5 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { printSchemaWithDirectives } from '@graphql-tools/utils'
+import { buildSchema } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { createCompiler } from '../../src/build/compiler'
@@ -84,6 +86,17 @@ describe('a saved schema', () => {
     const { root, warnings } = await compile({ ...LOCAL, [SAVED]: printed('today').replaceAll('\n', '\r\n') })
     expect([read(root, SAVED), warnings]).toEqual([UP_TO_DATE, []])
   })
+
+  it.each(['Ends in a blank line\n\n', '\n    Is indented\n  ', 'Has """ in it\n', ''])(
+    'of version 0.1.0 is updated, with the description %j',
+    async (description) => {
+      const old = buildSchema('type Query { a(b: Int): Int }')
+      const { a } = old.getQueryType().getFields()
+      a.description = a.args[0].description = description
+      const { root } = await compile({ ...LOCAL, ...RELEASED, [SAVED]: `${printSchemaWithDirectives(old)}\n` })
+      expect(read(root, SAVED)).toBe(UP_TO_DATE)
+    },
+  )
 
   it('of version 0.1.0 is updated though code reads another file of that name', async () => {
     const { root } = await compile({ ...LOCAL, ...RELEASED, 'server/other/a.ts': 'read("./schema.graphql")' })

@@ -4,7 +4,13 @@ import { Kind, parse, print } from 'graphql'
 /** Whether SDL is exactly as graphql-tools prints a schema: a `schema` block first, no comments, and its layout. */
 export function isPrinted(sdl: string): boolean {
   const document = tryParse(sdl)
-  return document?.definitions[0]?.kind === Kind.SCHEMA_DEFINITION && print(document) === sdl.trimEnd()
+  if (document?.definitions[0]?.kind !== Kind.SCHEMA_DEFINITION) return false
+  return withoutDescriptions(print(document)) === withoutDescriptions(sdl.trimEnd())
+}
+
+/** The printer keeps the blank lines and the indentation around a description, and the parser drops them. */
+function withoutDescriptions(sdl: string): string {
+  return sdl.replace(/"""(?:\\"""|[\s\S])*?"""/g, '""')
 }
 
 /** Whether most of the fields of `sdl` are also in `current`. */
