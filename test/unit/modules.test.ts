@@ -212,3 +212,27 @@ it('fails a remote\'s nested field whose arguments middleware changes too late',
   expect((await ask('{ me { posts(drafts: true) } }')).body.data).toEqual({ me: { posts: null } })
   expect(takeLogs()).toContain('Middleware changed the arguments of "User.posts" after its source had answered')
 })
+
+describe('middleware that reads a remote\'s parent', () => {
+  const unlessSecond = ({ parent }, next) => parent.id === '2' ? 0 : next()
+  const PRICES = { products: [{ price: 10 }, { price: 0 }] }
+  const serve = async module => startGateway({ sources: { shop: await serveShop() }, modules: { guards: module } })
+
+  it.each(['price', 'price id: name'])('fails where { %s } has not fetched the field', async (selection) => {
+    const { ask } = await serve({ middleware: { 'Product.price': unlessSecond } })
+    expect((await ask(`{ products { ${selection} } }`)).body.data).toBeNull()
+    expect(takeLogs()).toContain('read "id", which its parent does not hold. Give the field a resolver with `selectionSet: \'{ id }\'`')
+  })
+
+  it('gets what the operation or a `selectionSet` has fetched', async () => {
+    const middleware = { 'Product.price': unlessSecond }
+    expect((await (await serve({ middleware })).ask('{ id: __typename products { id price } }')).body.data).toMatchObject(PRICES)
+    const resolvers = { Product: { price: { selectionSet: '{ price id }', resolve: ({ price }) => price } } }
+    expect((await (await serve({ middleware, resolvers })).ask('{ products { price } }')).body.data).toEqual(PRICES)
+  })
+
+  it('may look for any field if it is for every type', async () => {
+    const { ask } = await serve({ middleware: { '*': ({ parent }, next) => parent?.id ? null : next() } })
+    expect((await ask('{ products(first: 1) { price } }')).body).toEqual({ data: { products: [{ price: 10 }] } })
+  })
+})

@@ -1,6 +1,6 @@
 import type { GraphQLArgument, GraphQLInputField, GraphQLNamedType, GraphQLSchema, OperationTypeNode } from 'graphql'
 import { isEnumType, isInputObjectType, isIntrospectionType, isObjectType, isScalarType, isUnionType } from 'graphql'
-import { ROOT_NAMES } from '../../runtime/server/core/definition'
+import { describeRootClash, ROOT_NAMES } from '../../runtime/server/core/definition'
 import type { Source } from '../project'
 
 interface Candidate {
@@ -24,8 +24,9 @@ export function findClashes(candidates: Candidate[], mergedTypes: string[] = [])
     for (const [what, shape] of definitionsOf(candidate)) {
       if (mergedTypes.some(name => what === `the type "${name}"`)) continue
       const earlier = seen.get(what)
-      if (!earlier) seen.set(what, { source: candidate.source, shape })
-      else if (shape === undefined || shape !== earlier.shape) problems.push(describeClash(what, earlier.source, candidate.source))
+      const current = { source: candidate.source, shape }
+      if (!earlier) seen.set(what, current)
+      else if (shape === undefined || shape !== earlier.shape) problems.push(describeClash(what, earlier, current))
     }
   }
   return problems
@@ -60,7 +61,14 @@ function shapeOf(type: Exclude<GraphQLNamedType, { parseLiteral: unknown, specif
   return `${isObjectType(type) ? 'type' : 'interface'} ${list([...type.getInterfaces()])} ${list(fields)}`
 }
 
-function describeClash(what: string, first: Source, second: Source): string {
+function describeClash(what: string, earlier: Definition, later: Definition): string {
+  const [first, second] = [earlier.source, later.source]
+  // A root type keeps its name under any `prefix`, so it is the ordinary type that must give way.
+  if (earlier.shape === 'root' || later.shape === 'root') {
+    const [user, owner] = earlier.shape === 'root' ? [first, second] : [second, first]
+    return describeRootClash(what.split('"')[1]!, `Source "${user.name}"`, owner)
+  }
+
   const remote = [second, first].find(source => source.type === 'remote')
   const fix = remote
     ? `Set \`graphql.schemas.${remote.name}.prefix\`, or rename one of them.`

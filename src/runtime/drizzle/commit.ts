@@ -2,6 +2,7 @@
 import type { SQL } from 'drizzle-orm'
 import { sql } from 'drizzle-orm'
 import { GraphQLError } from 'graphql'
+import { logError } from '../server/core/errors'
 import { isRecord } from '../shared/records'
 import { tablesChangedWith } from './constraints'
 import type { MakeStatement, Work } from './database'
@@ -122,9 +123,12 @@ function announceChanges({ scope: { execution, model }, entity }: Call, write: W
   }
 }
 
-/** Without transactions, the write's own rows can still make its result too large. The caller must not try it again. */
-function afterCommit(error: unknown): unknown {
-  if (!(error instanceof GraphQLError)) return error
-  const extensions = { ...error.extensions, written: true }
-  return new GraphQLError(`${error.message} The write itself was made.`, { extensions })
+/** The caller must not take this failure for one of the write, and try it again. */
+function afterCommit(error: unknown): GraphQLError {
+  const isExpected = error instanceof GraphQLError
+  if (!isExpected) logError('The result of a write could not be read:', error)
+  const { message, extensions } = isExpected
+    ? error
+    : { message: 'Unexpected error.', extensions: { code: 'INTERNAL_SERVER_ERROR' } }
+  return new GraphQLError(`${message} The write itself was made.`, { extensions: { ...extensions, written: true } })
 }

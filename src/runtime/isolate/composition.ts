@@ -1,20 +1,18 @@
 // Runs in the build's child process: composes the app as the server will, and says what came of it.
 import { printSchemaWithDirectives } from '@graphql-tools/utils'
 import type { DocumentNode, GraphQLSchema } from 'graphql'
-import { extendSchema, GraphQLSchema as Schema, isScalarType, Kind, validateSchema } from 'graphql'
+import { extendSchema, GraphQLSchema as Schema, isScalarType, validateSchema } from 'graphql'
 import { validateSDL } from 'graphql/validation/validate.js'
 import type { Definition } from '../server/core/definition'
-import { isRowField, originFor, originOf, rulesOf, schemaFields } from '../server/core/source-rules'
 import { createEngine } from '../server/engine/engine'
-import { assembleBase, joinSDL, ROOTS } from '../server/modules/assemble'
+import { assembleBase, joinSDL } from '../server/modules/assemble'
 import type { Composition } from '../server/modules/compose'
 import { compose } from '../server/modules/compose'
 import type { Module, ModuleFiles } from '../server/modules/load'
 import { CompositionError, describeError, loadModule, orderModules } from '../server/modules/load'
 import { checkWiring } from '../server/modules/wiring'
-import { hasOrdinaryType } from '../server/plans/stitch'
-import { checkRoles, matcher } from '../server/roles/rules'
-import { isRecord } from '../shared/records'
+import { checkRoles } from '../server/roles/rules'
+import { checkDelegatedMiddleware, checkRootNames } from './source-checks'
 
 export interface ComposedApp {
   /** The selected modules, in dependency order. */
@@ -43,10 +41,12 @@ export async function describeComposition(given: Definition, available: Map<stri
 
     const engine = createEngine({ ...given, config: { roles, stitch }, compose: isComposed ? (sources, definition) => compose(files, sources, definition) : undefined })
     const { composition } = engine
-    if (composition) fail(checkRootNames(composition))
-    if (composition) checkModules(modules, composition)
+    if (composition) {
+      fail(checkRootNames(composition))
+      checkModules(modules, composition)
+      fail(checkDelegatedMiddleware(composition, given))
+    }
     const schema = composition || roles ? await engine.gateway() : undefined
-    if (composition) fail(checkDelegatedMiddleware(composition, given))
     if (roles) fail(checkRoles(roles, schema!))
     return { modules: files.map(({ name }) => name), hasStartup: modules.some(module => module.onStartup || module.onShutdown), composed: composition && summarize(composition, modules, schema!) }
   }
@@ -71,45 +71,6 @@ function checkNames(modules: Module[], { sources, config }: Definition): string[
       return first === module ? [] : `Modules "${first}" and "${module}" both have a loader "${loader}". Rename one of them.`
     }),
   ]
-}
-
-/** A module's `type Subscription` would silently add its fields to a source's ordinary type of that name. */
-function checkRootNames({ members, ingredients }: Composition): string[] {
-  function usesAsRoot({ definitions, resolvers }: Module, name: string): boolean {
-    return definitions.some(node => node.kind === Kind.OBJECT_TYPE_DEFINITION && node.name.value === name)
-      || resolvers.some(({ type, value }) => type === name && isRecord(value) && !!value.subscribe)
-  }
-
-  return ROOTS.flatMap((name) => {
-    const module = ingredients().modules.find(candidate => usesAsRoot(candidate, name))
-    const owner = module && members.find(member => member.isMounted && hasOrdinaryType(member.shown(), name))
-    if (!owner) return []
-    const cure = owner.source.type === 'remote'
-      ? `Set \`graphql.schemas.${owner.source.name}.prefix\`.`
-      : 'Rename that type. A Drizzle table takes its name from its key in `tables`.'
-    return `Module "${module.name}" needs the root type "${name}", `
-      + `but source "${owner.source.name}" has an ordinary type of that name. ${cure}`
-  })
-}
-
-/** Middleware that is meant for the rows of a source needs those rows whole, and a delegation gives only a part. */
-function checkDelegatedMiddleware({ members, ingredients, schema }: Composition, { sources }: Definition): string[] {
-  const middleware = ingredients().modules.flatMap(module => module.middleware)
-  return sources.flatMap((source) => {
-    const rules = source.type === 'local' && rulesOf(source.schema)
-    if (!rules || members.some(member => member.source.name === source.name && member.isEmbedded)) return []
-
-    const nestedFields = [...schemaFields(schema())]
-      .filter(({ field }) => isRowField(field) && originOf(field)?.startsWith(originFor(rules, '')))
-      .map(({ coordinate }) => coordinate)
-    return middleware.flatMap(({ label, patterns }) => {
-      // One for every type, such as a logger, is checked as it runs.
-      const guarded = nestedFields.find(matcher(patterns.filter(pattern => !/^\*(?:\.\*)?$/.test(pattern))))
-      if (!guarded) return []
-      return `${label}  The middleware for "${guarded}" cannot see its row or change its arguments, since \`stitch\` `
-        + `transforms or merges the types of source "${source.name}". Use a rule in its \`permissions\` instead.`
-    })
-  })
 }
 
 function checkModules(modules: Module[], composition: Composition): void {

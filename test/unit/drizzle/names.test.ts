@@ -80,6 +80,12 @@ describeDatabases(['better-sqlite3'], (database) => {
       .toEqual({ subscription: [{ label: '#1!' }], __schema: { subscriptionType: null } })
   })
 
+  it('refuses it beside a remote with subscriptions, and does not advise a prefix', async () => {
+    const far = await serveRemote(createSchema({ typeDefs: 'type Query { far: Int } type Subscription { tick: Int }' }))
+    await expect(serveTables(database, { tables }, { sources: { far } }))
+      .rejects.toThrow(/Source "far" needs the root type "Subscription", but source "db" has an ordinary type.*its key in `tables`/)
+  })
+
   it.each(['type', 'extend type'])('refuses it beside a module whose `%s Subscription` is the root', async (keyword) => {
     const chat = { typeDefs: `${keyword} Subscription { posted: Int }`, resolvers: { Subscription: { posted: { subscribe: () => [] } } } }
     await expect(serveTables(database, { tables }, { modules: { chat } }))

@@ -129,13 +129,17 @@ describeDatabases(ALL_DATABASES, (database) => {
     expect(await query('{ pets { keeper { name } } }')).toEqual({ pets: [{ keeper: { name: 'odd' } }, { keeper: { name: 'even' } }, { keeper: null }] })
   })
 
-  it.runIf(!['libSQL', 'D1'].includes(database.name))('writes nothing when `fromDriver` throws on the result', async () => {
+  it('writes nothing, or says that it has written, when `fromDriver` throws on the result', async () => {
     const broken = customType({ dataType: () => 'text', fromDriver: value => JSON.parse(value) })
     const notes = table('notes', { id: integer().primaryKey(), body: broken() })
     await database.run('create table notes (id integer primary key, body text)')
-    const { query } = await serveTables(database, { tables: { notes } })
-    expect(await query('mutation { insertIntoNotes(values: { id: 1, body: "{" }) { body } }')).toMatch(/^INTERNAL_SERVER_ERROR/)
-    expect([await query('{ notesCount }'), takeLogs()]).toEqual([{ notesCount: 0 }, expect.stringContaining('JSON')])
+    const { ask, query } = await serveTables(database, { tables: { notes } })
+    const { body, text } = await ask('mutation { insertIntoNotes(values: { id: 1, body: "{" }) { body } }')
+
+    const isWritten = ['libSQL', 'D1'].includes(database.name)
+    expect(body.errors[0].extensions).toEqual({ code: 'INTERNAL_SERVER_ERROR', ...isWritten && { written: true } })
+    expect(await query('{ notesCount }')).toEqual({ notesCount: isWritten ? 1 : 0 })
+    expect([text.includes('JSON'), takeLogs().includes('JSON')]).toEqual([false, true])
   })
 
   if (database.name !== 'PostgreSQL') return

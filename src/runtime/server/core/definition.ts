@@ -115,6 +115,14 @@ export interface OperationTable {
 
 export const ROOT_NAMES = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' }
 
+/** For an app in which one part has a root type, and a source has an ordinary type of the same name. */
+export function describeRootClash(root: string, user: string, owner: Pick<SourceDefinition, 'name' | 'type'>): string {
+  const cure = owner.type === 'remote'
+    ? `Set \`graphql.schemas.${owner.name}.prefix\`.`
+    : 'Rename that type. A Drizzle table takes its name from its key in `tables`.'
+  return `${user} needs the root type "${root}", but source "${owner.name}" has an ordinary type of that name. ${cure}`
+}
+
 export const NO_SCHEMA = 'There is no GraphQL schema yet. Create server/graphql/schema.ts with `export const schema = createSchema({ typeDefs, resolvers })` from graphql-yoga, or add a remote under `graphql.schemas` in nuxt.config.ts.'
 
 /** For a switch in the environment, which Nitro may have parsed into a number or a boolean. */

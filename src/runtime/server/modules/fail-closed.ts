@@ -1,7 +1,7 @@
 // Where middleware cannot have what it asks for, it gets an error. A silent `undefined` would let everyone through.
 import { isExternalObject } from '@graphql-tools/delegate'
-import type { GraphQLObjectType, GraphQLResolveInfo } from 'graphql'
-import { visit } from 'graphql'
+import type { GraphQLResolveInfo } from 'graphql'
+import { isAbstractType, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
 import { fingerprint } from '../core/fingerprint'
 import { isRowField } from '../core/source-rules'
 import type { FieldCall } from './define'
@@ -21,37 +21,40 @@ export function refusingChangedArguments({ args, info }: FieldCall, finish: Fini
   }
 }
 
-/** The row, except that reading a column or relation which it does not hold is an error. */
-export function refusingMissingFields(row: object, type: GraphQLObjectType, info: GraphQLResolveInfo): object {
-  const isMissing = (name: string): boolean => !(name in row) || (isExternalObject(row) && aliasesOf(info).has(name))
-  return new Proxy(row, {
+/** The parent, except that reading one of `fields` which it does not hold is an error. */
+export function refusingMissingFields(parent: object, fields: Set<string>, info: GraphQLResolveInfo): object {
+  const { parentType, fieldName } = info
+  const isShadowed = (name: string): boolean => isExternalObject(parent) && aliasesOf(info).has(`${parentType}.${name}`)
+
+  return new Proxy(parent, {
     get(target, key) {
-      const field = typeof key === 'string' ? type.getFields()[key] : undefined
-      if (!field || !isRowField(field) || !isMissing(field.name)) return Reflect.get(target, key)
-      throw new Error(
-        `Middleware on "${type.name}.${info.fieldName}" read "${field.name}", which its parent does not hold. `
-        + 'A row has no relations, and one from a delegation or a resolver may lack columns. '
-        + 'Guard the rows with a `where` rule in `permissions`.',
-      )
+      const isMissing = typeof key === 'string' && fields.has(key) && (!(key in parent) || isShadowed(key))
+      if (!isMissing) return Reflect.get(target, key)
+      const cure = isRowField(parentType.getFields()[key] ?? parentType.getFields()[fieldName]!)
+        ? 'A row holds no relations, and only some columns if it came by delegation. Use a rule in `permissions`.'
+        : `Give the field a resolver with \`selectionSet: '{ ${key} }'\`, and use no alias of that name.`
+      throw new Error(`Middleware on "${parentType}.${fieldName}" read "${key}", which its parent does not hold. ${cure}`)
     },
   })
 }
 
 const aliases = new WeakMap<object, Set<string>>()
 
-/** A delegated value is keyed as the caller chose, so `ownerId: title` would let them pick the owner. */
-function aliasesOf({ operation, fragments }: GraphQLResolveInfo): Set<string> {
+/** As coordinates. A delegated value is keyed as the caller chose, so `ownerId: title` would let them pick the owner. */
+function aliasesOf({ operation, fragments, schema }: GraphQLResolveInfo): Set<string> {
   const known = aliases.get(operation)
   if (known) return known
 
   const found = new Set<string>()
-  for (const definition of [operation, ...Object.values(fragments)]) {
-    visit(definition, {
-      Field({ alias, name }) {
-        if (alias && alias.value !== name.value) found.add(alias.value)
-      },
-    })
-  }
+  const typeInfo = new TypeInfo(schema)
+  const visitor = visitWithTypeInfo(typeInfo, {
+    Field({ alias, name }) {
+      if (!alias || alias.value === name.value) return
+      const type = typeInfo.getParentType()
+      for (const object of isAbstractType(type) ? schema.getPossibleTypes(type) : [type]) found.add(`${object}.${alias.value}`)
+    },
+  })
+  for (const definition of [operation, ...Object.values(fragments)]) visit(definition, visitor)
   aliases.set(operation, found)
   return found
 }
