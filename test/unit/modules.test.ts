@@ -236,3 +236,9 @@ describe('middleware that reads a remote\'s parent', () => {
     expect((await ask('{ products(first: 1) { price } }')).body).toEqual({ data: { products: [{ price: 10 }] } })
   })
 })
+
+it('answers a module\'s field that is all that is selected of a remote\'s type', async () => {
+  const badges = { typeDefs: 'extend type Product { badge: String }', resolvers: { Product: { badge: () => 'new' } } }
+  const { ask } = await startGateway({ sources: { shop: await serveShop() }, modules: { badges } })
+  expect((await ask('{ products(first: 1) { badge } }')).body).toEqual({ data: { products: [{ badge: 'new' }] } })
+})

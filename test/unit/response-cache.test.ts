@@ -189,3 +189,18 @@ it('leaves what a mutation puts in the context there for the later operations of
   })
   expect((await post(url, {})).body).toEqual({ data: { me: 'ada' } })
 })
+
+it('keeps a remote\'s fallback from the store and from a CDN', async () => {
+  const shop = await serveRemote(createSchema({ typeDefs: 'type Query { stock: Int }', resolvers: { Query: { stock: () => 7 } } }))
+  const { send, url } = await startGateway({
+    sources: { shop: { ...shop, middleware: { onError: () => Response.json({ data: { stock: 0 } }) } } },
+    documents: 'query Stock { stock }',
+    config: { responseCache: { session: () => null, operations: { Stock: { ttl: 60_000, public: true } } } },
+  })
+  const get = () => send(`${url}/op/Stock`).then(({ body, headers }) => [body.data.stock, headers.get('cache-control')])
+
+  shop.intercept = (_, response) => response.writeHead(503).end()
+  expect([await get(), takeLogs()]).toEqual([[0, 'private, no-cache'], expect.stringContaining('Remote "shop"')])
+  shop.intercept = undefined
+  expect(await get()).toEqual([7, 'public, max-age=0, s-maxage=60'])
+})

@@ -19,7 +19,7 @@ export interface Composed extends ComposedApp {
   inputs: string[]
 }
 
-export const NOT_COMPOSED: Composed = { modules: [], selected: [], hasStartup: false, inputs: [] }
+export const NOT_COMPOSED: Composed = { modules: [], contextModules: [], selected: [], hasStartup: false, inputs: [] }
 
 /** Whether anything but the sources can shape the schema. */
 export async function mayCompose({ sources, configFile }: Project, found: FoundModule[]): Promise<boolean> {

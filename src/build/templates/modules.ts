@@ -11,12 +11,14 @@ export function moduleLiteral({ name, path, index, sdl, resolvers }: FoundModule
 }
 
 /** The selected modules, and the context's type, to which they add. */
-export function moduleFiles({ selected, composed }: Composed, project: Project): Files {
+export function moduleFiles({ selected, composed, contextModules }: Composed, project: Project): Files {
   const imports: string[] = []
   const list = selected.map(module => `  ${moduleLiteral(module, project, file => `_${imports.push(file)}`)},`)
   const context = project.contextFile ? fileSpecifier(project.contextFile) : runtimeSpecifier(project, 'server/routes/default-context')
   const typed = selected.filter(module => module.index)
-  const each = (helper: string): string => typed.map(({ name }) => ` & ${helper}<GraphQLModules[${literal(name)}]>`).join('')
+  // A module that the context's type depends on can run into a circle when its own functions read the context.
+  const each = (helper: string): string =>
+    contextModules.map(name => ` & ${helper}<GraphQLModules[${literal(name)}]>`).join('')
 
   return {
     'modules.js': lines(imports.map((file, index) => `import * as _${index + 1} from ${fileSpecifier(file)}`), 'export default () => [', list, ']'),

@@ -129,10 +129,10 @@ async function planSelection(
       assertColumn(scope, entity, 'query', name)
       columns.add(name)
     }
-    if (!relation) {
-      values += VALUES.column
-      continue
-    }
+    values += relation ? VALUES.relation : VALUES.column
+    const isModules = !!definition && !relation && !entity.fields.has(name)
+    if (isWrapped || isModules) values += VALUES.usersCode
+    if (!relation) continue
 
     assertDepth(scope, level)
     const argsCanChange = isWrapped && relation.isList
@@ -140,7 +140,6 @@ async function planSelection(
     // Middleware is there to change them. A write cannot wait for it, since it must know its result before it commits.
     const isWrite = info.operation.operation === 'mutation'
     const awaitsMiddleware = argsCanChange && !isWrite && hasMiddleware(scope, entity, name)
-    values += awaitsMiddleware ? VALUES.awaitedRelation : VALUES.relation
     if (awaitsMiddleware) continue
 
     const args = getArgumentValues(definition!, twins[0]!, info.variableValues)

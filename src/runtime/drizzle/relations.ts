@@ -1,7 +1,8 @@
 // Relations that did not come with their row: it is a hook's or a module's, or middleware has a say in the arguments.
 import DataLoader from 'dataloader'
-import type { FieldNode, GraphQLResolveInfo } from 'graphql'
-import { GraphQLError, locatedError, responsePathAsArray } from 'graphql'
+import type { FieldNode } from 'graphql'
+import { GraphQLError } from 'graphql'
+import { refuseOperation } from '../server/core/execution'
 import type { Work } from './database'
 import { keyOfValues } from './keys'
 import type { LoadedRelation, Row } from './loader'
@@ -22,12 +23,7 @@ export type RelationLoaders = Map<readonly FieldNode[], Map<string, RelationLoad
 export type InScope = <Value>(task: (scope: Scope) => Promise<Value>) => Promise<Value>
 
 /** Loads one field for all the parents that ask together. */
-export function createRelationLoader(
-  relation: Relation,
-  args: Args,
-  info: GraphQLResolveInfo,
-  inScope: InScope,
-): RelationLoader {
+export function createRelationLoader(relation: Relation, args: Args, inScope: InScope): RelationLoader {
   let planning: Promise<Lookup> | undefined
 
   async function plan(scope: Scope): Promise<Lookup> {
@@ -45,13 +41,17 @@ export function createRelationLoader(
     return related.map(rows => valueOfRelation(relation, rows))
   }
 
-  // Placing an error for each of thousands of parents would take seconds, and the reply holds only one.
-  function placeOnce(error: unknown): never {
-    const isPastLimit = error instanceof GraphQLError && error.extensions.code === 'LIMIT_EXCEEDED'
-    throw isPastLimit ? locatedError(error, info.fieldNodes, responsePathAsArray(info.path)) : error
+  async function loadOrRefuse(scope: Scope, parents: readonly Row[]): Promise<LoadedRelation['value'][]> {
+    try {
+      return await loadAll(scope, parents)
+    }
+    catch (error) {
+      const isPastLimit = error instanceof GraphQLError && error.extensions.code === 'LIMIT_EXCEEDED'
+      throw isPastLimit && scope.execution ? refuseOperation(scope.execution, error.message, scope.info) : error
+    }
   }
 
-  return new DataLoader(parents => inScope(scope => loadAll(scope, parents)).catch(placeOnce), { cache: false })
+  return new DataLoader(parents => inScope(scope => loadOrRefuse(scope, parents)), { cache: false })
 }
 
 function* load(scope: Scope, lookup: Lookup, keys: string[]): Work<Row[][]> {

@@ -102,7 +102,7 @@ export function createResolvers({ settings, roles, maxRows, db }: Source): Resol
     const byArgs = loaders.get(info.fieldNodes)!
     const key = `${relation.source.key}.${relation.key} ${askedArgs}`
     if (!byArgs.has(key)) {
-      byArgs.set(key, createRelationLoader(relation, copyOf(args), info, scopeFor(relation.source, context, info)))
+      byArgs.set(key, createRelationLoader(relation, copyOf(args), scopeFor(relation.source, context, info)))
     }
     return byArgs.get(key)!.load(parent)
   })

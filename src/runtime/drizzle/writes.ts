@@ -10,6 +10,7 @@ import type { Args } from './options'
 import type { Call } from './scope'
 import { assertColumn, evaluate, grantOf } from './scope'
 import { all, chunked } from './sql'
+import { refuseUndefinedVariables } from './variables'
 
 // Drizzle builds a statement by recursion, and a very long one would overflow the stack.
 const MAX_ROWS_PER_INSERT = 2000
@@ -46,6 +47,7 @@ export async function insertRows(call: Call): Promise<Row[]> {
 /** The rows that the caller has named, can see, and may change. */
 async function reach({ scope, entity, args }: Call, action: 'update' | 'delete'): Promise<SQL> {
   const named = await whereSQL(scope, entity, 0, args.where, 'write')
+  refuseUndefinedVariables(scope)
   const allowed = await ruleSQL(scope, entity, 0, grantOf(scope, entity, action).where)
   return all([named, allowed])
 }

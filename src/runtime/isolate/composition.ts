@@ -17,6 +17,8 @@ import { checkDelegatedMiddleware, checkRootNames } from './source-checks'
 export interface ComposedApp {
   /** The selected modules, in dependency order. */
   modules: string[]
+  /** Those that add to the context. */
+  contextModules: string[]
   hasStartup: boolean
   /** Absent where the sources are stitched as they are. */
   composed?: {
@@ -48,7 +50,12 @@ export async function describeComposition(given: Definition, available: Map<stri
     }
     const schema = composition || roles ? await engine.gateway() : undefined
     if (roles) fail(checkRoles(roles, schema!))
-    return { modules: files.map(({ name }) => name), hasStartup: modules.some(module => module.onStartup || module.onShutdown), composed: composition && summarize(composition, modules, schema!) }
+    return {
+      modules: files.map(({ name }) => name),
+      contextModules: modules.filter(module => 'context' in module || 'loaders' in module).map(({ name }) => name),
+      hasStartup: modules.some(module => module.onStartup || module.onShutdown),
+      composed: composition && summarize(composition, modules, schema!),
+    }
   }
   catch (error) {
     if (error instanceof CompositionError) return { problems: error.problems }

@@ -1,12 +1,17 @@
 import { sql } from 'drizzle-orm'
-import { graphql } from 'graphql'
+import { graphql, GraphQLError } from 'graphql'
 import { expect, it } from 'vitest'
 import { ALL_DATABASES, describeDatabases, range, serveTables, useBlog } from '../../helpers/drizzle'
 import { subscribeTo } from '../../helpers/gateway'
 
 const TOO_MANY = expect.stringMatching(/^LIMIT_EXCEEDED: .*`maxRows`/)
+const REFUSED = { data: null, errors: [{ extensions: { code: 'LIMIT_EXCEEDED' } }] }
 const BOMB = 'comments(limit: 200) { doc { comments(limit: 200) { doc { comments(limit: 200) { id } } } } }'
 const aliased = (count, field) => range(count, index => `a${index}: ${field}`).join(' ')
+
+function refuse() {
+  throw new GraphQLError('Not for you')
+}
 
 describeDatabases(ALL_DATABASES, (database) => {
   const tables = useBlog(database)
@@ -54,7 +59,21 @@ describeDatabases(ALL_DATABASES, (database) => {
   it('refuses them under middleware, with one error', async () => {
     await addComments(200)
     const { ask } = await serve({ maxRows: 1000 }, { modules: { log: { middleware: { '*': (_, next) => next() } } } })
-    expect((await ask(`{ ${BOMB} }`)).body.errors.map(({ extensions }) => extensions.code)).toEqual(['LIMIT_EXCEEDED'])
+    // A query is compiled after two runs.
+    for (let run = 0; run < 4; run++) expect((await ask(`{ ${BOMB} }`)).body).toMatchObject(REFUSED)
+  })
+
+  it('counts a field with middleware for more', async () => {
+    await addComments(200)
+    const { query } = await serve({}, { modules: { log: { middleware: { 'Comments.body': (_, next) => next() } } } })
+    expect(await query(`{ comments(limit: 200) { doc { comments(limit: 200) { ${aliased(8, 'body')} } } } }`)).toEqual(TOO_MANY)
+  })
+
+  it.each([['throws', refuse], ['rejects', async () => refuse()]])('gives up on middleware that %s for thousands of fields', async (_, guard) => {
+    await addComments(200)
+    const { ask } = await serve({}, { modules: { guards: { middleware: { 'Comments.body': guard } } } })
+    expect((await ask('{ comments(limit: 200) { body } }')).body.errors).toHaveLength(200)
+    expect((await ask(`{ comments(limit: 200) { ${aliased(26, 'body')} } }`)).body).toMatchObject(REFUSED)
   })
 
   it('refuses aliases under a low `relationLimit`', async () => {

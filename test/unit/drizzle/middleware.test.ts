@@ -92,6 +92,15 @@ describeDatabases(['PostgreSQL', 'better-sqlite3', 'D1'], (database) => {
       ['changes the value', async (_, next) => Math.round(await next() / 1000)],
       ['looks at the value', (_, next) => next().then(price => price > 500 ? null : price)],
       ['asks for its type', (_, next) => next().then(price => typeof price === 'number' ? 0 : price)],
+      ['compares the value', async (_, next) => {
+        const price = await next()
+        return price === 900 ? null : price
+      }],
+      ['compares the value in a callback', (_, next) => next().then(price => typeof price === 'number' && price > 500 ? null : price)],
+      ['compares the value, and then forwards it', async (_, next) => {
+        const result = next()
+        return await result === 900 ? null : result
+      }],
       ['hides its failure', ({ parent }, next) => Promise.resolve().then(() => parent.ownerId).catch(() => {}).then(next)],
     ])('keeps its column from filters, orders and totals when it %s', async (_, guard) => {
       const { query } = await serve({ middleware: { 'Docs.price': guard } })
@@ -99,12 +108,17 @@ describeDatabases(['PostgreSQL', 'better-sqlite3', 'D1'], (database) => {
     })
 
     it('lets those filter whom it lets read', async () => {
-      function forAda({ context }, next) {
-        if (context.user !== 'ada') throw new GraphQLError('Only Ada', { extensions: { code: 'FORBIDDEN' } })
+      async function forAda({ context }, next) {
+        if (await context.user !== 'ada') throw new GraphQLError('Only Ada', { extensions: { code: 'FORBIDDEN' } })
         return next()
       }
-      const { as } = await serve({ middleware: { '*': async (_, next) => await next(), 'Docs.price': forAda } })
+      const { as } = await serve({ middleware: { '*': async (_, next) => await next(), 'Docs.price': [forAda, (_, next) => next().finally(() => {})] } })
       for (const use of USES_OF_PRICE) expect([await as('bob')(use), typeof await as('ada')(use)], use).toEqual(['FORBIDDEN: Only Ada', 'object'])
+    })
+
+    it('does so when it is for every field, and changes values of the column\'s type', async () => {
+      const { query } = await serve({ middleware: { '*': async (_, next) => next().then(value => typeof value === 'number' ? 0 : value) } })
+      for (const use of USES_OF_PRICE) expect(await query(use), use).toEqual(FORBIDDEN)
     })
 
     it('lets a guarded row be asked for by its key', async () => {

@@ -4,10 +4,12 @@ import { drizzle as onBetterSQLite } from 'drizzle-orm/better-sqlite3'
 import { drizzle as onMySQLProxy } from 'drizzle-orm/mysql-proxy'
 import { drizzle as onPostgres } from 'drizzle-orm/node-postgres'
 import { drizzle as onSQLiteProxy } from 'drizzle-orm/sqlite-proxy'
+import { createSchema } from 'graphql-yoga'
 import { Client } from 'pg'
 import { expect, it, onTestFinished } from 'vitest'
 import { takeLogs } from '../../helpers/console'
 import { ALL_DATABASES, BLOG_DDL, blogTables, describeDatabases, range, serveTables, SQLITE, useBlog } from '../../helpers/drizzle'
+import { serveRemote } from '../../helpers/servers'
 
 const INSERT = 'mutation ($values: [CommentsInsertInput!]!) { insertIntoComments(values: $values) { id } }'
 const noSpam = { anonymous: { comments: { query: true, insert: { check: { isSpam: { eq: 0 } } } } } }
@@ -33,6 +35,20 @@ describeDatabases(ALL_DATABASES, (database) => {
       expect(await query(`mutation ($where: CommentsFilter!) { ${field}where: $where) { id } }`, { where })).toMatch(/^BAD_USER_INPUT: .*empty condition/)
     }
     expect(await query('{ commentsCount(where: { doc: {} }) }')).toEqual({ commentsCount: 3 })
+  })
+
+  it.each([
+    ['alone', async () => ({})],
+    ['beside a remote, with plugins', async () => ({
+      sources: { far: await serveRemote(createSchema({ typeDefs: 'type Query { far: Int }' })) },
+      config: { plugins: [{}] },
+    })],
+  ])('refuses a `where` that has lost a condition to an undefined variable, %s', async (_, settingsOf) => {
+    const { query } = await serveTables(database, { tables }, await settingsOf())
+    const byRange = 'mutation ($below: Int) { deleteFromComments(where: { id: { gt: 0, lt: $below } }) { id } }'
+    const byDoc = 'mutation ($doc: DocsFilter) { updateComments(set: { body: "" }, where: { isSpam: { eq: 0 }, doc: $doc }) { id } }'
+    expect([await query(byRange), await query(byDoc)]).toEqual(['below', 'doc'].map(name => expect.stringContaining(`"$${name}", which has no value`)))
+    expect(await query(byRange, { below: 2 })).toEqual({ deleteFromComments: [{ id: 1 }] })
   })
 
   it('inserts nothing when the last of many rows fails `check`', async () => {

@@ -66,11 +66,12 @@ export function createQueryCache(store: Store, stamps: Stamps): QueryCache {
     const cookiesBefore = run.caller.cookieCount()
     const result = await next(run) as Result
 
-    const isClean = !result.errors?.length && (result.data || result.json)
+    const { hasFallback, isPersonal } = executionOf(run.context)!
+    const isClean = !result.errors?.length && !hasFallback && (result.data || result.json)
     if (!isClean || run.caller.cookieCount() !== cookiesBefore || !hasAllStamps()) return [result]
 
     const { shared, personal } = query.keys
-    const key = shared && !executionOf(run.context)!.isPersonal ? shared : personal ?? await query.personalKey()
+    const key = shared && !isPersonal ? shared : personal ?? await query.personalKey()
     const json = result.json ?? JSON.stringify({ data: result.data })
     const entry = { expires: Date.now() + query.ttl, stamps: ownStamps, otherStamps, json }
     await store.write([[key, formatEntry(entry)]], query.ttl)

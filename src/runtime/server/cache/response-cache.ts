@@ -42,7 +42,7 @@ export function createResponseCache(engine: Engine, config: ResponseCacheConfig,
 
   // A query is `public` by its config, but a source may say that a result depends on who asked.
   const personalQueries = new Set<string>()
-  const personalCallers = new WeakSet<Caller>()
+  const keptFromCDN = new WeakSet<Caller>()
 
   const forwardedBy = (caller: Caller): unknown[] => engine.forwardHeaders.map(name => caller.header(name))
 
@@ -75,10 +75,9 @@ export function createResponseCache(engine: Engine, config: ResponseCacheConfig,
     if (!policy) return next(run)
 
     const result = await cachedQuery(run, next, policy)
-    if (policy.public && executionOf(run.context)!.isPersonal) {
-      personalQueries.add(own.name)
-      personalCallers.add(run.caller)
-    }
+    const { isPersonal, hasFallback } = executionOf(run.context)!
+    if (policy.public && isPersonal) personalQueries.add(own.name)
+    if (policy.public && (isPersonal || hasFallback)) keptFromCDN.add(run.caller)
     return result
   }
 
@@ -109,7 +108,7 @@ export function createResponseCache(engine: Engine, config: ResponseCacheConfig,
       const policy = type === 'query' && policyOf(name!)
       if (!policy) return
       // A CDN knows neither sessions, nor roles, nor the headers that go to remotes.
-      const isCallersOwn = personalCallers.has(caller) || caller.cookieCount() > 0 || forwardedBy(caller).some(Boolean)
+      const isCallersOwn = keptFromCDN.has(caller) || caller.cookieCount() > 0 || forwardedBy(caller).some(Boolean)
       const isShared = policy.public && !isCallersOwn && roleOf(await caller.context()) === 'anonymous'
       return isShared ? `public, max-age=0, s-maxage=${Math.floor(policy.ttl / 1000)}` : 'private, no-cache'
     },

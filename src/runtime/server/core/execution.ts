@@ -1,8 +1,9 @@
-import type { GraphQLError, GraphQLResolveInfo } from 'graphql'
+import type { GraphQLResolveInfo } from 'graphql'
+import { GraphQLError, responsePathAsArray } from 'graphql'
 import type { Context } from './caller'
 import type { Result } from './result'
 import { isStream, mapStream, wrapStream } from './result'
-import type { Step } from './steps'
+import type { Run, Step } from './steps'
 
 const EXECUTION = Symbol.for('nuxt-graphql-stitch.execution')
 
@@ -24,6 +25,8 @@ export type GuardVerdict = { consents: true, args: Record<string, unknown> } | {
  * Fields are named by their origin, which a transform cannot change.
  */
 export interface Execution {
+  /** What the caller sent. A delegation rewrites both. */
+  request: Pick<Run, 'operation' | 'variables'>
   /** Set by the gateway: the fields that `roles` hides from this caller. */
   hiddenFields?: ReadonlySet<string>
   /** Set by the gateway: the middleware of a field, if it has any. */
@@ -36,6 +39,12 @@ export interface Execution {
   isPersonal: boolean
   /** Filled by a source: the types that a write may have changed, returned or not. */
   changedTypes: Set<string>
+  /** Set by a remote: a fallback stands in for its answer, and must not outlive the failure in a cache. */
+  hasFallback: boolean
+  /** How many fields of rows have failed in middleware. */
+  failures: number
+  /** See `refuseOperation`. */
+  refusal?: GraphQLError
 }
 
 /** Nothing where the app executes a schema by itself. */
@@ -49,31 +58,44 @@ export function createExecutionStep(guardOf: Execution['guardOf']): Step {
     const { context, operation } = run
     function begin(hiddenFields?: ReadonlySet<string>): void {
       const execution: Execution = {
+        request: run,
         hiddenFields,
         guardOf,
         needsLatest: operation.type === 'mutation',
         isPersonal: false,
         changedTypes: new Set(),
+        hasFallback: false,
+        failures: 0,
       }
       context[EXECUTION] = execution
     }
 
+    function withRefusal(result: Result): Result {
+      const { refusal } = executionOf(context)!
+      if (!refusal) return result
+      // A query's nulls would pass for data. What a mutation has written, the caller must still learn.
+      return { data: operation.type === 'mutation' ? result.data : null, errors: [refusal] }
+    }
+
     begin()
     const output = await next(run)
-    if (!isStream(output)) return withOneLimitError(output)
+    if (!isStream(output)) return withRefusal(output)
     if (operation.type !== 'subscription') return output
-    return wrapStream(mapStream(output, withOneLimitError), (pull) => {
+    return wrapStream(mapStream(output, withRefusal), (pull) => {
       begin(executionOf(context)!.hiddenFields)
       return pull()
     })
   }
 }
 
-/** Past a limit on the whole operation, each field that was still waiting fails alike, and they may be thousands. */
-function withOneLimitError(result: Result): Result {
-  const isPastLimit = (error: GraphQLError): boolean => error.extensions?.code === 'LIMIT_EXCEEDED'
-  const first = result.errors?.find(isPastLimit)
-  if (!first) return result
-  const others = result.errors!.filter(error => !isPastLimit(error) || error.message !== first.message)
-  return { ...result, errors: [first, ...others] }
+/**
+ * Ends an operation that has passed a limit while thousands of its fields are under way. Each of them is to throw
+ * the result, which has its place already: making an error for each would take seconds.
+ */
+export function refuseOperation(execution: Execution, message: string, info: GraphQLResolveInfo): GraphQLError {
+  return execution.refusal ??= new GraphQLError(message, {
+    nodes: info.fieldNodes,
+    path: responsePathAsArray(info.path),
+    extensions: { code: 'LIMIT_EXCEEDED' },
+  })
 }

@@ -10,7 +10,7 @@ import type { FieldGuard } from '../core/execution'
 import { typeNameOf } from '../core/selection'
 import { isPlain, markPlain, schemaFields } from '../core/source-rules'
 import { stitch } from '../plans/stitch'
-import type { Module } from './load'
+import type { Module, ResolverEntry } from './load'
 import { applyMiddleware } from './middleware'
 import { applyTransforms, resolverMap } from './wiring'
 
@@ -79,7 +79,8 @@ export interface Gateway {
 export function assembleGateway(ingredients: Ingredients, exists: (type: string) => boolean): Gateway {
   const { embedded, unmounted, modules } = ingredients
   const typeDefs = joinSDL(modules, exists, unmounted)
-  const schema = assembleBase(ingredients, { typeDefs: typeDefs.definitions.length ? typeDefs : undefined, resolvers: resolverMap([...embedded.map(resolversOf), ...modules]) })
+  const anchored = modules.map(({ resolvers }) => ({ resolvers: resolvers.map(entry => anchor(entry, ingredients)) }))
+  const schema = assembleBase(ingredients, { typeDefs: typeDefs.definitions.length ? typeDefs : undefined, resolvers: resolverMap([...embedded.map(resolversOf), ...anchored]) })
 
   const extended = new Set(modules.flatMap(module => module.resolvers.map(({ type, field }) => `${type}.${field}`)))
   const roots = getRootTypes(schema)
@@ -90,6 +91,14 @@ export function assembleGateway(ingredients: Ingredients, exists: (type: string)
   keepPlainMarks(schema, ingredients)
   const guards = applyMiddleware(schema, modules)
   return { schema: applyTransforms(schema, modules), guards }
+}
+
+/** Where only a module's field is selected, the stitcher would have nothing to ask the source for, and fail. */
+function anchor(entry: ResolverEntry, { subschemas }: Ingredients): ResolverEntry {
+  const { type, field, value } = entry
+  const isField = !!field && !field.startsWith('__') && !ROOTS.includes(type)
+  if (!isField || !subschemas.some(({ schema }) => isObjectType(schema.getType(type)))) return entry
+  return { ...entry, value: { selectionSet: '{ __typename }', ...isRecord(value) ? value : { resolve: value } } }
 }
 
 /** The stitcher binds each resolver anew. A module's is plain if its `selectionSet` says what it reads. */

@@ -3,6 +3,8 @@ import type { GraphQLFieldResolver, GraphQLSchema } from 'graphql'
 import { defaultFieldResolver, isIntrospectionType, isObjectType } from 'graphql'
 import { isRecord } from '../../shared/records'
 import type { FieldGuard } from '../core/execution'
+import { executionOf, refuseOperation } from '../core/execution'
+import { isPromise } from '../core/result'
 import { isRowField, originOf } from '../core/source-rules'
 import { fieldAliases, matcher } from '../roles/rules'
 import type { FieldCall, FieldMiddleware } from './define'
@@ -13,7 +15,7 @@ import type { MiddlewareEntry, Module } from './load'
 type Resolver = GraphQLFieldResolver<unknown, unknown>
 
 /** Runs a field's middleware, with `last` in the place of its resolver. */
-export type Chain = (call: FieldCall, last: (call: FieldCall) => unknown) => Promise<unknown>
+type Chain = (call: FieldCall, last: (call: FieldCall) => unknown) => unknown
 
 /**
  * Changes the schema in place. Middleware for an interface's field runs for each implementation.
@@ -22,9 +24,8 @@ export type Chain = (call: FieldCall, last: (call: FieldCall) => unknown) => Pro
 export function applyMiddleware(schema: GraphQLSchema, modules: Module[]): Map<string, FieldGuard> {
   const guards = new Map<string, FieldGuard>()
   const entries = modules.flatMap(module => module.middleware)
-    .map(({ patterns, chain }) => ({ chain, matches: matcher(patterns) }))
+    .map(entry => ({ chain: entry.chain, matches: matcher(entry.patterns), names: matcher(namedPatterns(entry)) }))
   if (!entries.length) return guards
-  const isNamed = matcher(modules.flatMap(module => module.middleware).flatMap(namedPatterns))
   const resolvedByModules = new Set(modules.flatMap(module => module.resolvers)
     .filter(({ value }) => typeof value === 'function' || (isRecord(value) && value.resolve))
     .map(({ type, field }) => `${type}.${field}`))
@@ -37,18 +38,19 @@ export function applyMiddleware(schema: GraphQLSchema, modules: Module[]): Map<s
 
     for (const field of fields) {
       const coordinates = fieldAliases(type, field.name)
-      const steps = entries.flatMap(({ matches, chain }) => coordinates.some(matches) ? chain : [])
+      const steps = entries.filter(({ matches }) => coordinates.some(matches))
+        .flatMap(({ chain, names }) => chain.map(middleware => ({ middleware, isNamed: coordinates.some(names) })))
       if (!steps.length) continue
 
-      const chain = chainOf(steps)
+      const chain = chainOf(steps.map(({ middleware }) => middleware))
       const key = type === schema.getSubscriptionType() ? 'subscribe' : 'resolve'
-      field[key] = around(field[key] ?? defaultFieldResolver, chain, {
+      field[key] = around(field[key] ?? defaultFieldResolver, rowFields.size ? boundingErrors(chain) : chain, {
         isResolvedByModule: resolvedByModules.has(coordinates[0]!),
         requiredOfOwn: rowFields,
-        requiredOfDelegated: coordinates.some(isNamed) ? allFields : rowFields,
+        requiredOfDelegated: steps.some(({ isNamed }) => isNamed) ? allFields : rowFields,
       })
       const origin = originOf(field)
-      if (origin) guards.set(origin, createGuard(chain, type, field))
+      if (origin) guards.set(origin, createGuard(steps, type, field))
     }
   }
   return guards
@@ -61,11 +63,35 @@ export function namedPatterns({ patterns }: MiddlewareEntry): string[] {
 
 function chainOf(steps: FieldMiddleware[]): Chain {
   return (call, last) => {
-    const from = async (index: number): Promise<unknown> => {
+    const from = (index: number): unknown => {
       const step = steps[index]
-      return step ? step(call, () => from(index + 1)) : last(call)
+      return step ? step(call, async () => from(index + 1)) : last(call)
     }
     return from(0)
+  }
+}
+
+const MAX_FAILURES = 5000
+
+/** An error weighs kilobytes, so a guard that throws for each of a table's rows would exhaust the heap. */
+function boundingErrors(chain: Chain): Chain {
+  return (call, last) => {
+    const execution = executionOf(call.context)
+    if (!execution) return chain(call, last)
+    if (execution.refusal) throw execution.refusal
+
+    const fail = (error: unknown): never => {
+      if (++execution.failures <= MAX_FAILURES) throw error
+      const message = `Middleware has failed more than ${MAX_FAILURES} fields. Ask for fewer rows.`
+      throw refuseOperation(execution, message, call.info)
+    }
+    try {
+      const result = chain(call, last)
+      return isPromise(result) ? result.then(undefined, fail) : result
+    }
+    catch (error) {
+      return fail(error)
+    }
   }
 }
 

@@ -7,6 +7,7 @@ import { hasFiles, mergeHeaders } from '../../shared/wire'
 import type { Caller, Context } from '../core/caller'
 import { CALLER } from '../core/caller'
 import type { RemoteAddress, RemoteDefinition } from '../core/definition'
+import { executionOf } from '../core/execution'
 import type { Result, ResultStream } from '../core/result'
 import { isStream, once } from '../core/result'
 import type { RemoteRequest } from '../middleware'
@@ -122,8 +123,10 @@ export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddr
       const error = explain(failure)
       if (failure.code === 'REMOTE_CANCELLED') throw error
       const fallback = await onError?.({ ...request, error })
-      if (fallback instanceof Response) return accept(await fromResponse(fallback))
-      throw error
+      if (!(fallback instanceof Response)) throw error
+      const execution = executionOf(context)
+      if (execution) execution.hasFallback = true
+      return accept(await fromResponse(fallback))
     }
   }
 
