@@ -33,7 +33,9 @@ const REFUSED = {
   },
 }
 
-const middleware = `export default defineGraphQLModule({ middleware: { '*': (_, next) => next() } })`
+const middlewareOn = pattern => ({
+  'server/graphql/modules/log.ts': `export default defineGraphQLModule({ middleware: { '${pattern}': (_, next) => next() } })`,
+})
 
 const appOn = (core, table, open, files) => ({
   'nuxt.config.ts': `export default defineNuxtConfig({ compatibilityDate: '2026-12-01', modules: [${JSON.stringify(join(ROOT, 'dist/module.mjs'))}] })`,
@@ -62,7 +64,8 @@ const ON_SQLITE = `import { drizzle } from 'drizzle-orm/better-sqlite3'
 
 const APPS = {
   'PostgreSQL': appOn('pg-core', 'pgTable', ON_POSTGRES),
-  'PostgreSQL, middleware on every field': appOn('pg-core', 'pgTable', ON_POSTGRES, { 'server/graphql/modules/log.ts': middleware }),
+  'PostgreSQL, middleware on every field': appOn('pg-core', 'pgTable', ON_POSTGRES, middlewareOn('*')),
+  'PostgreSQL, middleware on the list': appOn('pg-core', 'pgTable', ON_POSTGRES, middlewareOn('Docs.comments')),
   'better-sqlite3': appOn('sqlite-core', 'sqliteTable', ON_SQLITE),
 }
 

@@ -6,7 +6,7 @@ export const DEFAULT_MAX_ROWS = 100_000
 /** Rows alone do not bound a reply, since aliases can give each row a hundred values. */
 const VALUES_PER_ROW = 20
 /** What a field counts. A relation costs a look-up even when it is empty, and the user's code costs some promises. */
-export const VALUES = { column: 1, relation: 5, usersCode: 10 }
+export const VALUES = { column: 1, relation: 5, usersCode: 10, awaitedRelation: 25 }
 
 /** What each part of a filter adds to its size. A relation is a subquery, which is costly to plan. */
 export const FILTER_SIZES = { listItem: 1, condition: 3, relation: 150 }

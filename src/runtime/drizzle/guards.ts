@@ -16,8 +16,9 @@ const SAMPLES: Partial<Record<Kind, unknown>> = {
 }
 const UNGUARDED: GuardVerdict = { consents: true, args: {} }
 
-export function hasMiddleware(scope: Scope, entity: Entity, key: string): boolean {
-  return !!scope.execution?.guardOf?.(originIn(scope, entity, key))
+/** Whether some middleware names the field or its type. */
+export function hasOwnMiddleware(scope: Scope, entity: Entity, key: string): boolean {
+  return !!scope.execution?.guardOf?.(originIn(scope, entity, key))?.isNamed
 }
 
 /** Asks once for each root field, however often a filter names the member. */
@@ -25,7 +26,7 @@ function ask(scope: Scope, entity: Entity, member: Field | Relation): GuardVerdi
   const guard = scope.execution?.guardOf?.(originIn(scope, entity, member.key))
   if (!guard) return UNGUARDED
   if (!scope.verdicts.has(member)) {
-    scope.verdicts.set(member, guard({ context: scope.context, info: scope.info, sample: sampleOf(member) }))
+    scope.verdicts.set(member, guard.ask({ context: scope.context, info: scope.info, sample: sampleOf(member) }))
   }
   return scope.verdicts.get(member)!
 }

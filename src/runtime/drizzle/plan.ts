@@ -9,7 +9,7 @@ import { VALUES } from './budget'
 import type { Condition } from './conditions'
 import { badInput } from './errors'
 import { callerConditions, visibleSQL } from './filter'
-import { hasMiddleware } from './guards'
+import { hasOwnMiddleware } from './guards'
 import type { Entity, Field, Relation } from './model'
 import type { Args, RowLimit } from './options'
 import { orderSQL } from './order'
@@ -137,10 +137,13 @@ async function planSelection(
     assertDepth(scope, level)
     const argsCanChange = isWrapped && relation.isList
     if (argsCanChange) openRelations.add(relation)
-    // Middleware is there to change them. A write cannot wait for it, since it must know its result before it commits.
+    // Its own middleware is likely to change them. A write cannot wait for it, since it must know its result before it commits.
     const isWrite = info.operation.operation === 'mutation'
-    const awaitsMiddleware = argsCanChange && !isWrite && hasMiddleware(scope, entity, name)
-    if (awaitsMiddleware) continue
+    const awaitsMiddleware = argsCanChange && !isWrite && hasOwnMiddleware(scope, entity, name)
+    if (awaitsMiddleware) {
+      values += VALUES.awaitedRelation
+      continue
+    }
 
     const args = getArgumentValues(definition!, twins[0]!, info.variableValues)
     relations.push({

@@ -56,9 +56,9 @@ describeDatabases(ALL_DATABASES, (database) => {
     expect(await query(`{ ${BOMB} }`)).toEqual(TOO_MANY)
   })
 
-  it('refuses them under middleware, with one error', async () => {
+  it.each(['*', 'Docs.comments'])('refuses them under middleware for %s, with one error', async (pattern) => {
     await addComments(200)
-    const { ask } = await serve({ maxRows: 1000 }, { modules: { log: { middleware: { '*': (_, next) => next() } } } })
+    const { ask } = await serve({ maxRows: 1000 }, { modules: { log: { middleware: { [pattern]: (_, next) => next() } } } })
     // A query is compiled after two runs.
     for (let run = 0; run < 4; run++) expect((await ask(`{ ${BOMB} }`)).body).toMatchObject(REFUSED)
   })

@@ -51,6 +51,13 @@ describeDatabases(['PostgreSQL', 'better-sqlite3', 'D1'], (database) => {
         .toEqual({ docs: [{ comments: [{ id: 2 }] }, { comments: [{ id: 3 }] }] })
     })
 
+    it('costs no statement when it is for every field, and may still change arguments', async () => {
+      const { query } = await serve({ middleware: { '*': (call, next) => call.args.limit === 2 ? withoutSpam(call, next) : next() } })
+      expect([await query('{ docsSingle { comments { id } } }'), database.statements.length])
+        .toEqual([{ docsSingle: { comments: [{ id: 1 }, { id: 2 }] } }, 1])
+      expect(await query('{ docsSingle { comments(limit: 2) { id } } }')).toEqual({ docsSingle: { comments: [{ id: 1 }] } })
+    })
+
     it('has a say in filters through that relation', async () => {
       const { query } = await serve({ middleware: { 'Docs.comments': withoutSpam } })
       const withComment = body => query(`{ docsCount(where: { comments: { some: { body: { eq: "${body}" } } } }) }`)

@@ -7,8 +7,13 @@ import type { Run, Step } from './steps'
 
 const EXECUTION = Symbol.for('nuxt-graphql-stitch.execution')
 
-/** Asks a field's middleware for consent to use the field without resolving it, as a filter does. */
-export type FieldGuard = (request: GuardRequest) => Promise<GuardVerdict>
+/** A field's middleware. */
+export interface FieldGuard {
+  /** False if all of it is for every field, as a logger is. */
+  isNamed: boolean
+  /** Asks for consent to use the field without resolving it, as a filter does. */
+  ask: (request: GuardRequest) => Promise<GuardVerdict>
+}
 
 export interface GuardRequest {
   context: unknown

@@ -14,7 +14,7 @@ export interface GuardStep {
 type Handling = 'forwarded' | 'returned' | 'other'
 
 export function createGuard(steps: GuardStep[], type: GraphQLObjectType, field: GraphQLField<unknown, unknown>): FieldGuard {
-  return async ({ context, info: operationInfo, sample }) => {
+  const ask: FieldGuard['ask'] = async ({ context, info: operationInfo, sample }) => {
     const info = {
       ...operationInfo,
       parentType: type,
@@ -44,6 +44,7 @@ export function createGuard(steps: GuardStep[], type: GraphQLObjectType, field: 
       throw error
     }
   }
+  return { ask, isNamed: steps.some(step => step.isNamed) }
 }
 
 /**
