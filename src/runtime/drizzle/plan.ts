@@ -137,7 +137,8 @@ async function planSelection(
     assertDepth(scope, level)
     const argsCanChange = isWrapped && relation.isList
     if (argsCanChange) openRelations.add(relation)
-    // Its own middleware is likely to change them. A write cannot wait for it, since it must know its result before it commits.
+    // Its own middleware is likely to change them.
+    // A write cannot wait for it, since it must know its result before it commits.
     const isWrite = info.operation.operation === 'mutation'
     const awaitsMiddleware = argsCanChange && !isWrite && hasOwnMiddleware(scope, entity, name)
     if (awaitsMiddleware) {

@@ -1,8 +1,10 @@
 import { sql } from 'drizzle-orm'
 import { graphql, GraphQLError } from 'graphql'
+import { createSchema } from 'graphql-yoga'
 import { expect, it } from 'vitest'
 import { ALL_DATABASES, describeDatabases, range, serveTables, useBlog } from '../../helpers/drizzle'
 import { subscribeTo } from '../../helpers/gateway'
+import { serveRemote } from '../../helpers/servers'
 
 const TOO_MANY = expect.stringMatching(/^LIMIT_EXCEEDED: .*`maxRows`/)
 const REFUSED = { data: null, errors: [{ extensions: { code: 'LIMIT_EXCEEDED' } }] }
@@ -120,6 +122,17 @@ describeDatabases(ALL_DATABASES, (database) => {
     const alone = async source => (await graphql({ schema: gateway.schema, source, contextValue })).errors?.[0].extensions.code
     expect([await alone('{ comments { id } }'), await alone('{ comments { id } }'), await alone('{ comments { id } docs { id } }')])
       .toEqual([undefined, undefined, 'LIMIT_EXCEEDED'])
+  })
+
+  it('counts for each event by itself where a remote has a part in it', async () => {
+    const far = await serveRemote(createSchema({ typeDefs: 'type Far { id: Int } type Query { far: Far }' }))
+    const feed = {
+      typeDefs: 'type Subscription { doc: Docs } extend type Docs { far: Far }',
+      resolvers: { Subscription: { doc: { async* subscribe() { yield* range(3, () => ({ doc: { id: 1 } })) } } } },
+    }
+    const documents = 'subscription Feed { doc { far { id } comments { id } } }'
+    const { next } = await subscribeTo(await serve({ maxRows: 3 }, { sources: { far }, modules: { feed }, documents }), 'Feed')
+    expect([await next(), await next(), await next()].map(({ data }) => data?.doc.comments.length)).toEqual([2, 2, 2])
   })
 
   it.each([

@@ -66,8 +66,8 @@ export function createQueryCache(store: Store, stamps: Stamps): QueryCache {
     const cookiesBefore = run.caller.cookieCount()
     const result = await next(run) as Result
 
-    const { hasFallback, isPersonal } = executionOf(run.context)!
-    const isClean = !result.errors?.length && !hasFallback && (result.data || result.json)
+    const { hasFallback, isPersonal, refusal } = executionOf(run.context)!
+    const isClean = !result.errors?.length && !refusal && !hasFallback && (result.data || result.json)
     if (!isClean || run.caller.cookieCount() !== cookiesBefore || !hasAllStamps()) return [result]
 
     const { shared, personal } = query.keys

@@ -52,17 +52,26 @@ export interface Execution {
   refusal?: GraphQLError
 }
 
+/** The stitcher runs on a copy of the context, which must still see each event's new execution. */
+interface Holder {
+  current?: Execution
+}
+
 /** Nothing where the app executes a schema by itself. */
 export function executionOf(context: unknown): Execution | undefined {
-  return (context as Context | undefined)?.[EXECUTION] as Execution | undefined
+  const holder = (context as Context | undefined)?.[EXECUTION] as Holder | undefined
+  return holder?.current
 }
 
 /** Gives each operation, and each event of a subscription, its `Execution`. The context must be the operation's own. */
 export function createExecutionStep(guardOf: Execution['guardOf']): Step {
   return async (run, next) => {
     const { context, operation } = run
+    const holder: Holder = {}
+    context[EXECUTION] = holder
+
     function begin(hiddenFields?: ReadonlySet<string>): void {
-      const execution: Execution = {
+      holder.current = {
         request: run,
         hiddenFields,
         guardOf,
@@ -72,11 +81,10 @@ export function createExecutionStep(guardOf: Execution['guardOf']): Step {
         hasFallback: false,
         failures: 0,
       }
-      context[EXECUTION] = execution
     }
 
     function withRefusal(result: Result): Result {
-      const { refusal } = executionOf(context)!
+      const { refusal } = holder.current!
       if (!refusal) return result
       // A query's nulls would pass for data. What a mutation has written, the caller must still learn.
       return { data: operation.type === 'mutation' ? result.data : null, errors: [refusal] }
@@ -87,7 +95,7 @@ export function createExecutionStep(guardOf: Execution['guardOf']): Step {
     if (!isStream(output)) return withRefusal(output)
     if (operation.type !== 'subscription') return output
     return wrapStream(mapStream(output, withRefusal), (pull) => {
-      begin(executionOf(context)!.hiddenFields)
+      begin(holder.current!.hiddenFields)
       return pull()
     })
   }

@@ -80,7 +80,10 @@ export function assembleGateway(ingredients: Ingredients, exists: (type: string)
   const { embedded, unmounted, modules } = ingredients
   const typeDefs = joinSDL(modules, exists, unmounted)
   const anchored = modules.map(({ resolvers }) => ({ resolvers: resolvers.map(entry => anchor(entry, ingredients)) }))
-  const schema = assembleBase(ingredients, { typeDefs: typeDefs.definitions.length ? typeDefs : undefined, resolvers: resolverMap([...embedded.map(resolversOf), ...anchored]) })
+  const schema = assembleBase(ingredients, {
+    typeDefs: typeDefs.definitions.length ? typeDefs : undefined,
+    resolvers: resolverMap([...embedded.map(resolversOf), ...anchored]),
+  })
 
   const extended = new Set(modules.flatMap(module => module.resolvers.map(({ type, field }) => `${type}.${field}`)))
   const roots = getRootTypes(schema)

@@ -33,14 +33,15 @@ export function refusingMissingFields(parent: object, fields: Set<string>, info:
       const cure = isRowField(parentType.getFields()[key] ?? parentType.getFields()[fieldName]!)
         ? 'A row holds no relations, and only some columns if it came by delegation. Use a rule in `permissions`.'
         : `Give the field a resolver with \`selectionSet: '{ ${key} }'\`, and use no alias of that name.`
-      throw new Error(`Middleware on "${parentType}.${fieldName}" read "${key}", which its parent does not hold. ${cure}`)
+      const guarded = `${parentType}.${fieldName}`
+      throw new Error(`Middleware on "${guarded}" read "${key}", which its parent does not hold. ${cure}`)
     },
   })
 }
 
 const aliases = new WeakMap<object, Set<string>>()
 
-/** As coordinates. A delegated value is keyed as the caller chose, so `ownerId: title` would let them pick the owner. */
+/** As coordinates. A delegated value has the caller's keys, so `ownerId: title` would let them pick the owner. */
 function aliasesOf({ operation, fragments, schema }: GraphQLResolveInfo): Set<string> {
   const known = aliases.get(operation)
   if (known) return known
@@ -51,7 +52,8 @@ function aliasesOf({ operation, fragments, schema }: GraphQLResolveInfo): Set<st
     Field({ alias, name }) {
       if (!alias || alias.value === name.value) return
       const type = typeInfo.getParentType()
-      for (const object of isAbstractType(type) ? schema.getPossibleTypes(type) : [type]) found.add(`${object}.${alias.value}`)
+      const objects = isAbstractType(type) ? schema.getPossibleTypes(type) : [type]
+      for (const object of objects) found.add(`${object}.${alias.value}`)
     },
   })
   for (const definition of [operation, ...Object.values(fragments)]) visit(definition, visitor)

@@ -1,5 +1,6 @@
 // A filter, an order or a total uses a field of every row without resolving it. So the field's middleware is run with
-// no row, to learn whether it would let every value through. What it throws by itself, such as a 401, goes to the caller.
+// no row, to learn whether it would let every value through.
+// What it throws by itself, such as a 401, goes to the caller.
 import type { GraphQLField, GraphQLObjectType } from 'graphql'
 import type { FieldGuard } from '../core/execution'
 import type { FieldCall, FieldMiddleware } from './define'
@@ -13,7 +14,11 @@ export interface GuardStep {
 /** What middleware did with the result of `next`: returned it unopened, opened it and returned the same, or neither. */
 type Handling = 'forwarded' | 'returned' | 'other'
 
-export function createGuard(steps: GuardStep[], type: GraphQLObjectType, field: GraphQLField<unknown, unknown>): FieldGuard {
+export function createGuard(
+  steps: GuardStep[],
+  type: GraphQLObjectType,
+  field: GraphQLField<unknown, unknown>,
+): FieldGuard {
   const ask: FieldGuard['ask'] = async ({ context, info: operationInfo, sample }) => {
     const info = {
       ...operationInfo,
@@ -29,7 +34,8 @@ export function createGuard(steps: GuardStep[], type: GraphQLObjectType, field: 
     async function consents({ middleware, isNamed }: GuardStep): Promise<boolean> {
       const handling = await observe(middleware, call, opaque)
       if (handling === 'forwarded') return true
-      // No trial can show that `value === 'secret' ? null : value` is a guard. A logger must wait for the value, though.
+      // No trial can show that `value === 'secret' ? null : value` is a guard.
+      // A logger must wait for the value, though.
       return !isNamed && handling === 'returned' && await observe(middleware, call, sample) !== 'other'
     }
 
