@@ -174,7 +174,10 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
   })
 })
 
-it('leaves what a mutation puts in the context there for the later operations of its request', async () => {
+it.each([
+  ['the response cache', { config: { responseCache: { session: ({ user }) => user } } }],
+  ['a module', { modules: { more: { typeDefs: 'type Query { more: Int }' } } }],
+])('leaves what a mutation puts in the context there for later operations, in an app with %s', async (_, settings) => {
   const resolvers = { Query: { me: (_, __, { user }) => user }, Mutation: { signIn: (_, __, context) => context.user = 'ada' } }
   async function signInAndAsk(event) {
     const call = (name, type) => callInProcess(portOf(event, engine), { name, type, variables: {}, headers: {} }, 'server')
@@ -184,8 +187,8 @@ it('leaves what a mutation puts in the context there for the later operations of
   const { engine, post, url } = await startGateway({
     sources: { local: createSchema({ typeDefs: 'type Query { me: String } type Mutation { signIn: String }', resolvers }) },
     documents: 'query Me { me } mutation SignIn { signIn }',
-    config: { responseCache: { session: ({ user }) => user } },
     middleware: [signInAndAsk],
+    ...settings,
   })
   expect((await post(url, {})).body).toEqual({ data: { me: 'ada' } })
 })

@@ -20,8 +20,9 @@ export async function execute(engine: Engine, operation: Operation, variables: V
     // An `await` costs more than a small compiled query does.
     const made = caller.context()
     const shared = isPromise(made) ? await made : made
-    context = engine.copiesContext ? { ...shared } : shared
-    const running = engine.steps.length || operation.type === 'subscription'
+    const usesSteps = engine.steps.length > 0 || operation.type === 'subscription'
+    context = usesSteps && engine.copiesContext ? { ...shared } : shared
+    const running = usesSteps
       ? perform(engine.steps, { operation, variables, caller, context }, run => runPlan(engine, run))
       : (operation.plan ??= planOperation(operation, engine))(variables, context)
     output = isPromise(running) ? await running : running
