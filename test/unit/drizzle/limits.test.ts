@@ -180,6 +180,12 @@ describeDatabases(ALL_DATABASES, (database) => {
     expect(await ask(99)).toMatch(/^LIMIT_EXCEEDED: The filters/)
   })
 
+  it('applies every one of many conditions on relations', async () => {
+    const { query } = await serve()
+    const where = { AND: [...range(11, () => ({ doc: { id: { gt: 0 } } })), { doc: { id: { eq: 2 } } }] }
+    expect(await query('query ($where: CommentsFilter) { comments(where: $where) { id } }', { where })).toEqual({ comments: [{ id: 3 }] })
+  })
+
   it('filters through lists within lists without multiplying them', async () => {
     await addComments(5000)
     const { query } = await serve()

@@ -1,6 +1,7 @@
 import Sqlite from 'better-sqlite3'
 import { sql } from 'drizzle-orm'
 import { drizzle as onBetterSQLite } from 'drizzle-orm/better-sqlite3'
+import { drizzle as onLibSQL } from 'drizzle-orm/libsql'
 import { drizzle as onMySQLProxy } from 'drizzle-orm/mysql-proxy'
 import { drizzle as onPostgres } from 'drizzle-orm/node-postgres'
 import { drizzle as onSQLiteProxy } from 'drizzle-orm/sqlite-proxy'
@@ -109,6 +110,18 @@ it('refuses by name a driver that cannot insert many rows all or nothing', async
   expect(await query(INSERT, { values: comments(4500) })).toMatch(/^LIMIT_EXCEEDED: .*the sqlite-proxy driver cannot run all or nothing/)
   expect(await query(INSERT, { values: comments(1) })).toEqual({ insertIntoComments: [{ id: 101 }] })
   expect(await query('{ commentsCount }')).toEqual({ commentsCount: 1 })
+})
+
+it('is not answered by Drizzle\'s own cache, which could not tell when to drop the result', async () => {
+  const kept = new Map()
+  const cache = { strategy: () => 'all', get: key => kept.get(key), put: (key, rows) => void kept.set(key, rows), onMutate() {} }
+  const db = onLibSQL(':memory:', { casing: 'snake_case', cache })
+  await db.$client.executeMultiple(BLOG_DDL.join(';'))
+  const { query } = await serveTables({ db }, { tables: blogTables(SQLITE) })
+
+  expect(await query('{ commentsCount }')).toEqual({ commentsCount: 0 })
+  await query(INSERT, { values: comments(1) })
+  expect([await query('{ commentsCount }'), kept.size]).toEqual([{ commentsCount: 1 }, 0])
 })
 
 it('refuses a MySQL database by name', async () => {
