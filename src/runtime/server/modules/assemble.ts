@@ -12,7 +12,7 @@ import { isPlain, markPlain, schemaFields } from '../core/source-rules'
 import { stitch } from '../plans/stitch'
 import type { Module, ResolverEntry } from './load'
 import { applyMiddleware } from './middleware'
-import { applyTransforms, resolverMap } from './wiring'
+import { applyTransforms, resolvedBy, resolverMap } from './wiring'
 
 export const ROOTS = Object.values(ROOT_NAMES)
 
@@ -79,19 +79,20 @@ export interface Gateway {
 export function assembleGateway(ingredients: Ingredients, exists: (type: string) => boolean): Gateway {
   const { embedded, unmounted, modules } = ingredients
   const typeDefs = joinSDL(modules, exists, unmounted)
+  const embeddedResolvers = embedded.map(resolversOf)
   const anchored = modules.map(({ resolvers }) => ({ resolvers: resolvers.map(entry => anchor(entry, ingredients)) }))
   const schema = assembleBase(ingredients, {
     typeDefs: typeDefs.definitions.length ? typeDefs : undefined,
-    resolvers: resolverMap([...embedded.map(resolversOf), ...anchored]),
+    resolvers: resolverMap([...embeddedResolvers, ...anchored]),
   })
 
-  const extended = new Set(modules.flatMap(module => module.resolvers.map(({ type, field }) => `${type}.${field}`)))
+  const extended = resolvedBy(modules)
   const roots = getRootTypes(schema)
   for (const { name } of embedded.flatMap(ownTypes)) {
     const type = schema.getType(name)
     if (type && !roots.has(type as never)) acceptDelegated(type, extended)
   }
-  keepPlainMarks(schema, ingredients)
+  keepPlainMarks(schema, [...embeddedResolvers, ...modules])
   const guards = applyMiddleware(schema, modules)
   return { schema: applyTransforms(schema, modules), guards }
 }
@@ -105,12 +106,9 @@ function anchor(entry: ResolverEntry, { subschemas }: Ingredients): ResolverEntr
 }
 
 /** The stitcher binds each resolver anew. A module's is plain if its `selectionSet` says what it reads. */
-function keepPlainMarks(schema: GraphQLSchema, { embedded, modules }: Ingredients): void {
-  const given = new Map<string, unknown>()
-  const entries = [...embedded.map(resolversOf), ...modules].flatMap(({ resolvers }) => resolvers)
-  for (const { type, field, value } of entries) {
-    given.set(`${type}.${field}`, value)
-  }
+function keepPlainMarks(schema: GraphQLSchema, owners: Pick<Module, 'resolvers'>[]): void {
+  const entries = owners.flatMap(({ resolvers }) => resolvers)
+  const given = new Map(entries.map(({ type, field, value }) => [`${type}.${field}`, value]))
   for (const { field, coordinate } of schemaFields(schema)) {
     const resolver = given.get(coordinate)
     const wasPlain = isRecord(resolver) ? !!resolver.selectionSet : isPlain(resolver as object | undefined)

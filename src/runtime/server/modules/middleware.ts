@@ -11,6 +11,7 @@ import type { FieldCall, FieldMiddleware } from './define'
 import { refusingChangedArguments, refusingMissingFields } from './fail-closed'
 import { createGuard } from './guard'
 import type { MiddlewareEntry, Module } from './load'
+import { resolvedBy } from './wiring'
 
 type Resolver = GraphQLFieldResolver<unknown, unknown>
 
@@ -26,9 +27,7 @@ export function applyMiddleware(schema: GraphQLSchema, modules: Module[]): Map<s
   const entries = modules.flatMap(module => module.middleware)
     .map(entry => ({ chain: entry.chain, matches: matcher(entry.patterns), names: matcher(namedPatterns(entry)) }))
   if (!entries.length) return guards
-  const resolvedByModules = new Set(modules.flatMap(module => module.resolvers)
-    .filter(({ value }) => typeof value === 'function' || (isRecord(value) && value.resolve))
-    .map(({ type, field }) => `${type}.${field}`))
+  const resolvedByModules = resolvedBy(modules)
 
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isObjectType(type) || isIntrospectionType(type)) continue

@@ -11,6 +11,11 @@ export function resolverMap(modules: Pick<Module, 'resolvers'>[]): Record<string
   return map as Record<string, never>
 }
 
+/** The coordinates of the fields that the modules have resolvers for. */
+export function resolvedBy(modules: Module[]): Set<string> {
+  return new Set(modules.flatMap(module => module.resolvers.map(({ type, field }) => `${type}.${field}`)))
+}
+
 /** What is wrong with the modules' resolvers and middleware, given the types that exist. */
 export function checkWiring(modules: Module[], schema: GraphQLSchema): string[] {
   const seen = new Map<string, string>()

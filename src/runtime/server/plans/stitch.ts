@@ -1,5 +1,6 @@
 import type { SubschemaConfig } from '@graphql-tools/delegate'
 import { stitchSchemas } from '@graphql-tools/stitch'
+import { getRootTypeNames } from '@graphql-tools/utils'
 import type { DocumentNode, GraphQLDirective, GraphQLNamedType, GraphQLObjectType } from 'graphql'
 import { GraphQLSchema, isObjectType, Kind } from 'graphql'
 
@@ -15,8 +16,7 @@ interface Additions {
 /** A source's ordinary type may be called Subscription, and the stitcher would make it a root. */
 export function hasOrdinaryType(schema: GraphQLSchema, rootName: string): boolean {
   const type = schema.getType(rootName)
-  const roots: unknown[] = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()]
-  return !!type && !roots.includes(type)
+  return !!type && !getRootTypeNames(schema).has(type.name)
 }
 
 /** The build and the server both stitch here, so that generated types describe what runs. */

@@ -74,7 +74,13 @@ export async function createYogaServer(engine: Engine): Promise<YogaServer> {
   function post(params: object, mayStream: boolean, exchange: Exchange): Promise<Reply> {
     const { 'content-length': _, ...headers } = exchange.caller.headers()
     const accept = `application/graphql-response+json${mayStream ? ', text/event-stream' : ''}`
-    return handle({ method: 'POST', search: '', headers: { ...headers, accept, 'content-type': 'application/json' }, body: JSON.stringify(params) }, exchange) as Promise<Reply>
+    const request: EndpointRequest = {
+      method: 'POST',
+      search: '',
+      headers: { ...headers, accept, 'content-type': 'application/json' },
+      body: JSON.stringify(params),
+    }
+    return handle(request, exchange) as Promise<Reply>
   }
 
   async function respond(operation: Operation, variables: Variables, caller: Caller, extensions?: object): Promise<Reply> {
