@@ -59,7 +59,7 @@ export async function makeEngine({ sources, documents = '', privateDocuments = '
 }
 
 function gatewayListener(engine, middleware = []) {
-  const route = door => defineEventHandler(event => door(portOf(event, engine)))
+  const route = answer => defineEventHandler(event => answer(portOf(event, engine)))
   const router = createRouter()
     .use('/api/graphql', route(endpointDoor))
     .use('/api/graphql/op/:name', route(namedDoor))
@@ -91,13 +91,13 @@ export async function startGateway(settings) {
     body: JSON.stringify(body),
   })
 
-  const doors = {
+  const routes = {
     named: (name, variables, headers) => post(`${url}/op/${name}`, { variables }, headers),
     inProcess: (name, variables, headers) => post(`${origin}/in-process`, { name, variables }, headers),
     // The comment makes it a stranger's document, with the same locations.
     endpoint: (name, variables, headers) => post(url, { query: `${engine.operations.byName(name).text} # ad hoc`, variables }, headers),
   }
-  return { engine, server, url, origin, send, post, doors, ...doors, ask: (query, variables, headers) => post(url, { query, variables }, headers) }
+  return { engine, server, url, origin, send, post, routes, ...routes, ask: (query, variables, headers) => post(url, { query, variables }, headers) }
 }
 
 /** The results of a subscription, one for each `next()`. */
@@ -109,6 +109,6 @@ export async function subscribeTo({ url }, name, variables = {}, headers = {}) {
   return { response, close: () => controller.abort(), next: async () => events.next().then(({ value }) => value?.data ?? value?.event) }
 }
 
-export const DOORS = ['named', 'inProcess', 'endpoint']
+export const ROUTES = ['named', 'inProcess', 'endpoint']
 
 export const codeOf = reply => reply.body.errors?.[0].extensions?.code

@@ -6,7 +6,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest'
 import { createDrizzleSchema } from '../../../src/runtime/drizzle'
 import { takeLogs } from '../../helpers/console'
 import { DATABASES, SQLITE_TABLES } from '../../helpers/databases'
-import { codeOf, DOORS, startGateway } from '../../helpers/gateway'
+import { codeOf, ROUTES, startGateway } from '../../helpers/gateway'
 import { createRandom } from '../../helpers/random'
 import { generateData, generateFilter, matches } from '../../helpers/shop-model'
 import { describeWith } from '../../helpers/tools'
@@ -104,10 +104,10 @@ for (const [name, open] of Object.entries(DATABASES)) {
       for (const wrong of ['phase: "nope"', 'at: "2021-02-30T00:00:00Z"', 'big: "1.5"']) expect(await admin(`mutation { insertIntoSamplesSingle(values: { key: "x", ${wrong} }) { key } }`)).toMatch(/^(?:BAD_USER_INPUT|GRAPHQL_VALIDATION_FAILED)/)
     })
 
-    it.each(DOORS)('holds row rules wherever a row can be seen or inferred, at the %s door', async (door) => {
+    it.each(ROUTES)('holds row rules wherever a row can be seen or inferred, at the %s route', async (route) => {
       const documents = `query All { orders { id } ordersSingle(where: { id: { eq: 3 } }) { id } ordersCount ordersAggregate { max { amount } } customers { orders { id } }
         rich: customers(where: { orders: { some: { amount: { gt: 100 } } } }) { id } modest: customers(where: { orders: { every: { amount: { lt: 100 } } } }) { id } }`
-      expect((await (await setUp({}, { documents })).doors[door]('All', {}, ADA)).body.data).toEqual({
+      expect((await (await setUp({}, { documents })).routes[route]('All', {}, ADA)).body.data).toEqual({
         orders: [{ id: 1 }, { id: 2 }, { id: 5 }], ordersSingle: null, ordersCount: 3, ordersAggregate: { max: { amount: 20 } },
         customers: [{ orders: [{ id: 1 }, { id: 2 }] }, { orders: [] }], rich: [], modest: [{ id: 1 }, { id: 2 }],
       })

@@ -1,10 +1,10 @@
 import { appendResponseHeader } from 'h3'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
-import { overWebSocket } from '../../src/runtime/server/remote/websocket'
-import { takeLogs } from '../helpers/console'
-import { codeOf, startGateway, subscribeTo } from '../helpers/gateway'
-import { sendJSON, serveRemote } from '../helpers/servers'
+import { overWebSocket } from '../../../../src/runtime/server/remote/websocket'
+import { takeLogs } from '../../../helpers/console'
+import { codeOf, startGateway, subscribeTo } from '../../../helpers/gateway'
+import { sendJSON, serveRemote } from '../../../helpers/servers'
 
 const documents = `
   query Price { price }

@@ -3,12 +3,12 @@ import { createSchema } from 'graphql-yoga'
 import { setCookie } from 'h3'
 import { createStorage } from 'unstorage'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
-import { boundedMemory } from '../../src/runtime/server/cache/store'
-import { callInProcess } from '../../src/runtime/server/doors/in-process'
-import { portOf } from '../../src/runtime/server/routes/h3/port'
-import { takeLogs } from '../helpers/console'
-import { DOORS, startGateway } from '../helpers/gateway'
-import { serveRemote, sleep } from '../helpers/servers'
+import { boundedMemory } from '../../../../src/runtime/server/cache/store'
+import { callInProcess } from '../../../../src/runtime/server/doors/in-process'
+import { portOf } from '../../../../src/runtime/server/routes/h3/port'
+import { takeLogs } from '../../../helpers/console'
+import { ROUTES, startGateway } from '../../../helpers/gateway'
+import { serveRemote, sleep } from '../../../helpers/servers'
 
 const documents = `
   query Me($n: Int) { me(n: $n) }
@@ -52,9 +52,9 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
     return { ...gateway, state, far, countOf: async () => (await gateway.named('Posts')).body.data.posts.length }
   }
 
-  it('gives two users and a guest each their own result, at every door', async () => {
-    const { doors, ask, engine, state } = await setUp()
-    for (const call of [doors.named, doors.inProcess, (name, ...rest) => ask(engine.operations.byName(name).text, ...rest)]) {
+  it('gives two users and a guest each their own result, at every route', async () => {
+    const { routes, ask, engine, state } = await setUp()
+    for (const call of [routes.named, routes.inProcess, (name, ...rest) => ask(engine.operations.byName(name).text, ...rest)]) {
       for (const user of ['ada', 'bob', undefined]) expect((await call('Me', {}, user && { 'x-user': user })).body).toEqual({ data: { me: user ?? 'guest' } })
     }
     expect(state.runs).toBe(3)
@@ -103,12 +103,12 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
     expect(state.runs).toBe(3)
   })
 
-  it.each(DOORS)('is invalidated by type, on another instance, by a mutation at the %s door', async (door) => {
+  it.each(ROUTES)('is invalidated by type, on another instance, by a mutation at the %s route', async (route) => {
     const shared = { storage: createStorage({ driver: boundedMemory() }), posts: [] }
     const [a, b] = [await setUp(shared), await setUp(shared)]
     await b.named('Me')
     expect([await a.countOf(), await b.countOf(), b.state.runs]).toEqual([0, 0, 1])
-    await a.doors[door]('Add')
+    await a.routes[route]('Add')
     await b.named('Me')
     expect([await b.countOf(), b.state.runs]).toEqual([1, 2])
   })

@@ -2,16 +2,16 @@ import { existsSync, readFileSync, statSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
 import { resolve } from 'pathe'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
-import { createCompiler } from '../../src/build/compiler'
-import { pinsIn } from '../../src/build/nuxt/pins'
-import { isInstalled } from '../../src/build/packages'
-import { updateGraphQLRC } from '../../src/build/templates/graphqlrc'
-import { fileSpecifier, runtimeSpecifier } from '../../src/build/templates/source-text'
-import { read, temporary, writeFiles } from '../helpers/files'
-import { compileAgainst, projectAt } from '../helpers/project'
+import { createCompiler } from '../../../src/build/compiler'
+import { pinsIn } from '../../../src/build/nuxt/pins'
+import { isInstalled } from '../../../src/build/packages'
+import { updateGraphQLRC } from '../../../src/build/templates/graphqlrc'
+import { fileSpecifier, runtimeSpecifier } from '../../../src/build/templates/source-text'
+import { read, temporary, writeFiles } from '../../helpers/files'
+import { compileAgainst, projectAt } from '../../helpers/project'
 
 // The checkout has every optional peer, and one test needs an app that lacks one.
-vi.mock('../../src/build/packages', { spy: true })
+vi.mock('../../../src/build/packages', { spy: true })
 
 const SDL = `
   interface Node { id: ID! }

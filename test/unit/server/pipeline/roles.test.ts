@@ -1,12 +1,12 @@
 import { buildClientSchema, buildSchema, getIntrospectionQuery, lexicographicSortSchema, printSchema, validateSchema } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it } from 'vitest'
-import { filterSchema } from '../../src/runtime/server/roles/filter'
-import { coordinatesOf, matcher } from '../../src/runtime/server/roles/rules'
-import { codeOf, DOORS, startGateway, subscribeTo } from '../helpers/gateway'
-import { createRandom } from '../helpers/random'
-import { serveRemote } from '../helpers/servers'
-import { createZoo } from '../helpers/zoo'
+import { filterSchema } from '../../../../src/runtime/server/roles/filter'
+import { coordinatesOf, matcher } from '../../../../src/runtime/server/roles/rules'
+import { codeOf, ROUTES, startGateway, subscribeTo } from '../../../helpers/gateway'
+import { createRandom } from '../../../helpers/random'
+import { serveRemote } from '../../../helpers/servers'
+import { createZoo } from '../../../helpers/zoo'
 
 const teapot = { __typename: 'Product', id: '1', name: 'Teapot', price: 28 }
 const shopSchema = () => createSchema({
@@ -54,29 +54,29 @@ describe.each([['a local source', false, []], ['a remote', true, []], ['a remote
     return { ...gateway, remote }
   }
 
-  it.each(DOORS)('hide a field at the %s door, also after another role has run the operation', async (door) => {
-    const { doors, remote } = await setUp()
+  it.each(ROUTES)('hide a field at the %s route, also after another role has run the operation', async (route) => {
+    const { routes, remote } = await setUp()
     for (const [name, variables] of [['Prices'], ['ByInterface'], ['Internal'], ['Names', { filter: { price: 28 } }]]) {
-      expect((await doors[door](name, variables, as('admin'))).body.errors).toBeUndefined()
+      expect((await routes[route](name, variables, as('admin'))).body.errors).toBeUndefined()
       const before = remote.requests.length
-      const reply = await doors[door](name, variables)
+      const reply = await routes[route](name, variables)
       expect([reply.status, reply.body.data, remote.requests.length]).toEqual([400, undefined, before])
     }
-    expect((await doors[door]('Names')).body).toEqual({ data: { products: [{ name: 'Teapot' }] } })
-    expect((await doors[door]('Labels')).body).toEqual({ data: { products: [{ label: 'dear' }] } })
-    expect([(await doors[door]('Prices', {}, as('partner'))).status, (await doors[door]('Nodes', {}, as('partner'))).status]).toEqual([200, 400])
+    expect((await routes[route]('Names')).body).toEqual({ data: { products: [{ name: 'Teapot' }] } })
+    expect((await routes[route]('Labels')).body).toEqual({ data: { products: [{ label: 'dear' }] } })
+    expect([(await routes[route]('Prices', {}, as('partner'))).status, (await routes[route]('Nodes', {}, as('partner'))).status]).toEqual([200, 400])
   })
 
-  it.each(DOORS)('keep a hidden type from coming through an interface at the %s door', async (door) => {
-    const { body, text } = await (await setUp()).doors[door]('Nodes')
+  it.each(ROUTES)('keep a hidden type from coming through an interface at the %s route', async (route) => {
+    const { body, text } = await (await setUp()).routes[route]('Nodes')
     // The stitcher nulls a remote's value of an unknown type before we see it.
     expect([body.data, body.errors?.map(({ extensions }) => extensions.code)]).toEqual([{ nodes: [{ id: '1' }, null] }, isRemote ? undefined : ['FORBIDDEN']])
     expect(text).not.toMatch(/SECRET|Invoice/)
   })
 
-  it.each(DOORS)('give an unlisted role nothing at the %s door', async (door) => {
-    const { doors } = await setUp()
-    for (const role of ['intern', 'constructor', '__proto__']) expect(codeOf(await doors[door]('Names', {}, as(role)))).toBe('FORBIDDEN')
+  it.each(ROUTES)('give an unlisted role nothing at the %s route', async (route) => {
+    const { routes } = await setUp()
+    for (const role of ['intern', 'constructor', '__proto__']) expect(codeOf(await routes[route]('Names', {}, as(role)))).toBe('FORBIDDEN')
   })
 
   it('hold for subscriptions', async () => {

@@ -2,11 +2,11 @@ import { RenameRootFields, RenameTypes } from '@graphql-tools/wrap'
 import { GraphQLError, GraphQLScalarType, parse } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
-import { batchDelegateGraphQL, delegateGraphQL } from '../../src/runtime/server/modules/delegate'
-import { choosePlan } from '../../src/runtime/server/plans/plan'
-import { takeLogs } from '../helpers/console'
-import { DOORS, startGateway, subscribeTo } from '../helpers/gateway'
-import { serveRemote, sleep } from '../helpers/servers'
+import { batchDelegateGraphQL, delegateGraphQL } from '../../../../src/runtime/server/modules/delegate'
+import { choosePlan } from '../../../../src/runtime/server/plans/plan'
+import { takeLogs } from '../../../helpers/console'
+import { ROUTES, startGateway, subscribeTo } from '../../../helpers/gateway'
+import { serveRemote, sleep } from '../../../helpers/servers'
 
 const range = length => Array.from({ length }, (_, index) => String(index + 1))
 const product = id => ({ id, name: `Product ${id}`, price: id * 10 })
@@ -43,11 +43,11 @@ const reviews = (batches = []) => ({
   },
 })
 
-describe.each(DOORS.flatMap(door => [[door, []], [door, [{}]]]))('modules at the %s door, with plugins %j', (door, plugins) => {
+describe.each(ROUTES.flatMap(route => [[route, []], [route, [{}]]]))('modules at the %s route, with plugins %j', (route, plugins) => {
   async function setUp(query, { shop: options, config, sources, ...settings }) {
     const shop = await serveShop()
     const gateway = await startGateway({ sources: { local: local(), shop: { ...shop, ...options }, ...sources }, documents: `query It ${query}`, config: { plugins, ...config }, ...settings })
-    return { ...gateway, shop, run: async headers => (await gateway.doors[door]('It', {}, headers)).body }
+    return { ...gateway, shop, run: async headers => (await gateway.routes[route]('It', {}, headers)).body }
   }
 
   it('extend remote and local types, with the parent that each needs', async () => {

@@ -1,6 +1,6 @@
 import { defu } from 'defu'
 import { describe, expect, it } from 'vitest'
-import { exemptOwnRoutes } from '../../src/build/route-rules'
+import { exemptOwnRoutes } from '../../../src/build/route-rules'
 
 const ROUTES = ['/api/graphql', '/api/graphql/op/:name', '/api/graphql/stream', '/api/graphql/schema']
 const SWR = { cache: { swr: true, maxAge: 60 } }

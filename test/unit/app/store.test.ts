@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest'
 import { computed } from 'vue'
-import { keyOf, keyPrefix } from '../../src/runtime/app/cache/key'
-import { createDisk } from '../../src/runtime/app/cache/storage'
-import { createStore } from '../../src/runtime/app/cache/store'
-import { createQueryState } from '../../src/runtime/app/composables/query-state'
-import { networkFailure } from '../../src/runtime/shared/error'
-import { createRandom } from '../helpers/random'
+import { keyOf, keyPrefix } from '../../../src/runtime/app/cache/key'
+import { createDisk } from '../../../src/runtime/app/cache/storage'
+import { createStore } from '../../../src/runtime/app/cache/store'
+import { createQueryState } from '../../../src/runtime/app/composables/query-state'
+import { networkFailure } from '../../../src/runtime/shared/error'
+import { createRandom } from '../../helpers/random'
 
 const tick = () => new Promise(setImmediate)
 const callOf = (name, variables = {}) => ({ name, type: 'query', variables, headers: {}, key: keyOf(name, variables, {}) })

@@ -2,11 +2,11 @@ import { gzipSync } from 'node:zlib'
 import { buildSchema, GraphQLError } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
-import { retryDelay } from '../../src/runtime/server/remote/attempts'
-import { createBreaker } from '../../src/runtime/server/remote/breaker'
-import { takeLogs } from '../helpers/console'
-import { codeOf, DOORS, startGateway } from '../helpers/gateway'
-import { sendJSON, serveRemote, sleep } from '../helpers/servers'
+import { retryDelay } from '../../../../src/runtime/server/remote/attempts'
+import { createBreaker } from '../../../../src/runtime/server/remote/breaker'
+import { takeLogs } from '../../../helpers/console'
+import { codeOf, ROUTES, startGateway } from '../../../helpers/gateway'
+import { sendJSON, serveRemote, sleep } from '../../../helpers/servers'
 
 const describeFile = async (_, { file }) => `${file.name} ${file.type} ${[...new Uint8Array(await file.arrayBuffer())]}`
 const shopSchema = () => createSchema({
@@ -69,11 +69,11 @@ describe.each(PATHS)('a failing remote, through %s', (_, options, settings) => {
     expect(takeLogs()).toContain('ECONNREFUSED')
   })
 
-  it.each(DOORS)('passes its own errors on whole, with or without a path, at the %s door', async (door) => {
+  it.each(ROUTES)('passes its own errors on whole, with or without a path, at the %s route', async (route) => {
     const gateway = await setUp(options, settings)
     const errors = [{ message: 'No price', path: ['price'], type: 'NOT_FOUND', extensions: { code: 'X', retryIn: 5 } }, { message: 'Slow down' }]
     gateway.shop.intercept = (_, response) => sendJSON(response, 200, { data: { price: null }, errors })
-    expect(await gateway.doors[door]('Price')).toMatchObject({ status: 200, body: { data: { price: null }, errors } })
+    expect(await gateway.routes[route]('Price')).toMatchObject({ status: 200, body: { data: { price: null }, errors } })
   })
 
   it('cannot set our status or headers', async () => {
@@ -173,18 +173,18 @@ describe('headers and cookies', () => {
   const visitor = { 'cookie': 'session=1', 'authorization': 'Bearer me', 'x-key': 'forged' }
   const setsCookies = shop => shop.intercept = (_, response) => sendJSON(response, 200, { data: { price: 1 } }, { 'set-cookie': ['a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT', 'b=2'] })
 
-  it.each(DOORS)('stay on their side by default, at the %s door', async (door) => {
-    const { shop, doors } = await setUp({ headers: { 'x-key': 'ours', 'x-unset': '' } })
+  it.each(ROUTES)('stay on their side by default, at the %s route', async (route) => {
+    const { shop, routes } = await setUp({ headers: { 'x-key': 'ours', 'x-unset': '' } })
     setsCookies(shop)
-    expect((await doors[door]('Price', {}, visitor)).headers.getSetCookie()).toEqual([])
+    expect((await routes[route]('Price', {}, visitor)).headers.getSetCookie()).toEqual([])
     expect(Object.keys(shop.requests[0].headers).sort()).toEqual(['accept', 'accept-encoding', 'connection', 'content-length', 'content-type', 'host', 'user-agent', 'x-key'])
     expect(shop.requests[0].headers['x-key']).toBe('ours')
   })
 
-  it.each(DOORS)('cross where the options say so, at the %s door', async (door) => {
-    const { shop, doors } = await setUp({ forwardHeaders: ['Authorization'], forwardSetCookie: true })
+  it.each(ROUTES)('cross where the options say so, at the %s route', async (route) => {
+    const { shop, routes } = await setUp({ forwardHeaders: ['Authorization'], forwardSetCookie: true })
     setsCookies(shop)
-    expect((await doors[door]('Price', {}, visitor)).headers.getSetCookie()).toEqual(['a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT', 'b=2'])
+    expect((await routes[route]('Price', {}, visitor)).headers.getSetCookie()).toEqual(['a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT', 'b=2'])
     expect([shop.requests[0].headers.authorization, shop.requests[0].headers.cookie]).toEqual(['Bearer me', undefined])
   })
 })

@@ -1,13 +1,13 @@
 import { mergeSchemas } from '@graphql-tools/schema'
 import { execute, parse } from 'graphql'
 import { describe, expect, it, vi } from 'vitest'
-import { prepareLocal } from '../../src/runtime/server/local/runner'
-import { choosePlan } from '../../src/runtime/server/plans/plan'
-import { takeLogs } from '../helpers/console'
-import { DOORS, startGateway } from '../helpers/gateway'
-import { createRandom } from '../helpers/random'
-import { serveRemote } from '../helpers/servers'
-import { createZoo, essence, generateOperation } from '../helpers/zoo'
+import { prepareLocal } from '../../../../src/runtime/server/local/runner'
+import { choosePlan } from '../../../../src/runtime/server/plans/plan'
+import { takeLogs } from '../../../helpers/console'
+import { ROUTES, startGateway } from '../../../helpers/gateway'
+import { createRandom } from '../../../helpers/random'
+import { serveRemote } from '../../../helpers/servers'
+import { createZoo, essence, generateOperation } from '../../../helpers/zoo'
 
 const generate = (schema, seed, count) => {
   const random = createRandom(seed)
@@ -27,8 +27,8 @@ async function compare(schema, sources, seed, count, settings = {}) {
     for (const variables of values) {
       const expected = await reference(schema, text, variables)
       // Twice round, since a query is compiled once it repeats.
-      for (const door of [...DOORS, ...DOORS]) {
-        expect(essence((await gateway.doors[door](name, variables)).body), `${door}: ${text}\n${JSON.stringify(variables)}`).toEqual(expected)
+      for (const route of [...ROUTES, ...ROUTES]) {
+        expect(essence((await gateway.routes[route](name, variables)).body), `${route}: ${text}\n${JSON.stringify(variables)}`).toEqual(expected)
       }
     }
   }
@@ -36,10 +36,10 @@ async function compare(schema, sources, seed, count, settings = {}) {
   return new Set(operations.map(({ name }) => choosePlan(gateway.engine.operations.byName(name).document, gateway.engine.sources).kind))
 }
 
-describe('every plan and every door agrees with graphql-js', { timeout: 120_000 }, () => {
+describe('every plan and every route agrees with graphql-js', { timeout: 120_000 }, () => {
   it('for compiled queries, down to the wording and the locations of errors', async () => {
     const schema = createZoo()
-    const compiler = await import('../../src/runtime/server/local/compile')
+    const compiler = await import('../../../../src/runtime/server/local/compile')
     const counts = { compiled: 0, surprised: 0 }
     const compileVariant = (...args) => {
       const { compiled, size } = compiler.compileVariant(...args)

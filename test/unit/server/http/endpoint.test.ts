@@ -7,9 +7,9 @@ import { auditServer } from 'graphql-http'
 import { createSchema } from 'graphql-yoga'
 import { createError, readBody, readMultipartFormData, setHeader, toWebRequest } from 'h3'
 import { describe, expect, it, vi } from 'vitest'
-import { takeLogs } from '../helpers/console'
-import { codeOf, DOORS, startGateway } from '../helpers/gateway'
-import { readEvents, sleep } from '../helpers/servers'
+import { takeLogs } from '../../../helpers/console'
+import { codeOf, ROUTES, startGateway } from '../../../helpers/gateway'
+import { readEvents, sleep } from '../../../helpers/servers'
 
 const local = () => createSchema({
   typeDefs: `
@@ -96,7 +96,7 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
     })
   })
 
-  describe.each(DOORS)('at the %s door', (door) => {
+  describe.each(ROUTES)('at the %s route', (route) => {
     it.each([
       ['own', 200, { message: 'Sold out', extensions: { code: 'SOLD_OUT' } }, ''],
       ['status', 418, { message: 'Teapot' }, ''],
@@ -106,19 +106,19 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
     ])('keeps the good fields when one throws: %s', async (how, status, error, logged) => {
       const gateway = await setUp()
       for (let run = 0; run < 4; run++) {
-        const reply = await gateway.doors[door]('Fail', { how })
+        const reply = await gateway.routes[route]('Fail', { how })
         expect([reply.status, reply.body]).toEqual([status, { data: { hello: 'Hello, world', fail: null }, errors: [{ ...error, path: ['fail'], locations: [{ line: 3, column: 3 }] }] }])
         expect(takeLogs()).toEqual(logged)
       }
     })
 
     it('refuses wrong variables', async () => {
-      const reply = await (await setUp()).doors[door]('Fail', {})
+      const reply = await (await setUp()).routes[route]('Fail', {})
       expect([reply.status, codeOf(reply), reply.body.errors[0].message, reply.body.data]).toEqual([400, 'BAD_USER_INPUT', 'Variable "$how" of required type "String!" was not provided.', undefined])
     })
 
     it.each([[createError({ status: 401, message: 'Sign in' }), 401, 'Sign in', ''], [new Error('SECRET'), 500, 'Unexpected error.', 'SECRET']])('answers a context that throws %s', async (error, status, message, logged) => {
-      const reply = await (await setUp({}, { createContext: () => Promise.reject(error) })).doors[door]('User')
+      const reply = await (await setUp({}, { createContext: () => Promise.reject(error) })).routes[route]('User')
       expect([reply.status, reply.body.errors[0].message]).toEqual([status, message])
       expect(takeLogs()).toContain(logged)
     })
@@ -130,8 +130,8 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
         report.errors[0].message = 'changed'
         throw new Error('the audit log is down')
       }
-      const { doors } = await setUp({}, { createContext: () => ({ user: 'ada' }), config: { onOperation } })
-      expect((await doors[door]('Fail', { how: 'bug' })).body.errors[0].message).toBe('Unexpected error.')
+      const { routes } = await setUp({}, { createContext: () => ({ user: 'ada' }), config: { onOperation } })
+      expect((await routes[route]('Fail', { how: 'bug' })).body.errors[0].message).toBe('Unexpected error.')
       await expect.poll(() => reports).toMatchObject([{ name: 'Fail', type: 'query', variables: { how: 'bug' }, context: { user: 'ada' }, duration: expect.any(Number), errors: ['SECRET'] }])
       expect(takeLogs()).toContain('`onOperation` failed: the audit log is down')
     })
@@ -192,8 +192,8 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
       ['consumes the stream', async event => void await event.node.req.toArray()],
       ['only waits', () => sleep(30)],
     ])('complete when middleware %s', async (_, touch) => {
-      const { doors } = await setUp({}, { middleware: [touch] })
-      for (const door of ['named', 'endpoint']) expect((await doors[door]('Hello', { name: 'é' })).body).toEqual({ data: { hello: 'Hello, é' } })
+      const { routes } = await setUp({}, { middleware: [touch] })
+      for (const route of ['named', 'endpoint']) expect((await routes[route]('Hello', { name: 'é' })).body).toEqual({ data: { hello: 'Hello, é' } })
     })
   })
 
@@ -311,22 +311,22 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
 describe('plugins', () => {
   const setUp = (plugins, settings) => startGateway({ sources: { local: local() }, documents, config: { plugins }, ...settings })
 
-  it.each(DOORS)('can refuse a request at the %s door', async (door) => {
-    const { doors } = await setUp([{ onRequest: ({ request, endResponse }) => void (request.headers.has('authorization') || endResponse(new Response('Sign in', { status: 401 }))) }])
-    expect(await doors[door]('Hello')).toMatchObject({ status: 401, text: expect.stringContaining('Sign in') })
-    expect((await doors[door]('Hello', {}, { authorization: 'ada' })).body).toEqual({ data: { hello: 'Hello, world' } })
+  it.each(ROUTES)('can refuse a request at the %s route', async (route) => {
+    const { routes } = await setUp([{ onRequest: ({ request, endResponse }) => void (request.headers.has('authorization') || endResponse(new Response('Sign in', { status: 401 }))) }])
+    expect(await routes[route]('Hello')).toMatchObject({ status: 401, text: expect.stringContaining('Sign in') })
+    expect((await routes[route]('Hello', {}, { authorization: 'ada' })).body).toEqual({ data: { hello: 'Hello, world' } })
   })
 
-  it.each(DOORS)('can extend the context, add rules and set cookies at the %s door', async (door) => {
+  it.each(ROUTES)('can extend the context, add rules and set cookies at the %s route', async (route) => {
     const noTrees = context => ({ Field: node => void (node.name.value === 'tree' && context.reportError(new GraphQLError('No trees'))) })
-    const { doors } = await setUp([{
+    const { routes } = await setUp([{
       onContextBuilding: ({ extendContext }) => extendContext({ user: 'from a plugin' }),
       onValidate: ({ addValidationRule }) => addValidationRule(noTrees),
       onResponse: ({ response }) => response.headers.append('set-cookie', 'seen=1'),
     }])
-    const reply = await doors[door]('User')
+    const reply = await routes[route]('User')
     expect([reply.body, reply.headers.getSetCookie()]).toEqual([{ data: { user: 'from a plugin' } }, ['seen=1']])
-    expect((await doors[door]('Deep')).body.errors[0].message).toBe('No trees')
+    expect((await routes[route]('Deep')).body.errors[0].message).toBe('No trees')
   })
 
   it('respect `ignoreRules` for the app\'s operations alone', async () => {

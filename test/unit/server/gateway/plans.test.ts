@@ -1,13 +1,13 @@
 import { execute, GraphQLScalarType, parse } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
-import { createAdHocDocuments } from '../../src/runtime/server/guards/documents'
-import * as compiler from '../../src/runtime/server/local/compile'
-import { prepareLocal } from '../../src/runtime/server/local/runner'
-import { choosePlan } from '../../src/runtime/server/plans/plan'
-import { makeEngine, startGateway } from '../helpers/gateway'
-import { compileAgainst } from '../helpers/project'
-import { serveRemote, sleep } from '../helpers/servers'
+import { createAdHocDocuments } from '../../../../src/runtime/server/guards/documents'
+import * as compiler from '../../../../src/runtime/server/local/compile'
+import { prepareLocal } from '../../../../src/runtime/server/local/runner'
+import { choosePlan } from '../../../../src/runtime/server/plans/plan'
+import { makeEngine, startGateway } from '../../../helpers/gateway'
+import { compileAgainst } from '../../../helpers/project'
+import { serveRemote, sleep } from '../../../helpers/servers'
 
 describe('planning', () => {
   async function setUp(documents) {

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
-import { writeFiles } from '../helpers/files'
-import { compileAgainst } from '../helpers/project'
+import { writeFiles } from '../../helpers/files'
+import { compileAgainst } from '../../helpers/project'
 
 const SDL = `
   directive @constraint(minLength: Int, pattern: String, format: String, min: Float, maxItems: Int) on INPUT_FIELD_DEFINITION | ARGUMENT_DEFINITION

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
-import { ROOT, writeFiles } from '../helpers/files'
-import { compile } from '../helpers/project'
+import { ROOT, writeFiles } from '../../helpers/files'
+import { compile } from '../../helpers/project'
 
 const at = (files, base = 'server/graphql/modules/') => Object.fromEntries(Object.entries(files).map(([path, text]) => [base + path, text]))
 const SHOP = { schemas: { shop: { type: 'remote', sdl: 'shop.graphql' } } }

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { buildSchema, graphql, introspectionFromSchema } from 'graphql'
 import { describe, expect, it, vi } from 'vitest'
-import { loadLocalSchema } from '../../src/build/sources/local'
-import { read, ROOT, temporary } from '../helpers/files'
-import { compile, compileAgainst, environment, projectAt } from '../helpers/project'
-import { sendJSON, serve, serveRemote } from '../helpers/servers'
+import { loadLocalSchema } from '../../../src/build/sources/local'
+import { read, ROOT, temporary } from '../../helpers/files'
+import { compile, compileAgainst, environment, projectAt } from '../../helpers/project'
+import { sendJSON, serve, serveRemote } from '../../helpers/servers'
 
 const local = sdl => `import { buildSchema } from 'graphql'\nexport const schema = buildSchema(${JSON.stringify(sdl)})`
 const saved = ({ root }) => read(root, 'server/graphql/schema.graphql')
