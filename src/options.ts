@@ -123,7 +123,7 @@ const server = z.strictObject({
   trustedOnly: z.boolean().default(false),
   /** Which other origins may call the endpoint. `true` is any origin, without cookies. */
   cors: z.union([z.boolean(), cors]).default(false),
-  /** Whether local queries that repeat are compiled with graphql-jit. */
+  /** Whether operations that repeat are compiled. Otherwise graphql-js runs them. */
   jit: z.boolean().default(true),
   /** Whether a production build obeys NUXT_GRAPHQL_MOCK. Development always does. */
   allowMock: z.boolean().default(false),

@@ -1,4 +1,4 @@
-import { NO_SCHEMA } from '../runtime/server/core/definition'
+import { NO_SCHEMA } from '../runtime/server/gateway/definition'
 import { openCache } from './cache'
 import { writeExtraOutputs } from './codegen/extra'
 import { resolveScalars } from './codegen/scalars'

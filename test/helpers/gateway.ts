@@ -9,75 +9,88 @@ import { describeSource } from '../../src/build/sources/load'
 import { operationTable, serverOptions } from '../../src/build/templates/server'
 import { parseOptions } from '../../src/options'
 import { describeComposition } from '../../src/runtime/isolate/composition'
-import { boundedMemory } from '../../src/runtime/server/cache/store'
-import { needsStitching } from '../../src/runtime/server/core/definition'
-import { endpointDoor } from '../../src/runtime/server/doors/adhoc'
-import { callInProcess } from '../../src/runtime/server/doors/in-process'
-import { namedDoor } from '../../src/runtime/server/doors/named'
-import { schemaDoor } from '../../src/runtime/server/doors/sdl'
-import { streamDoor } from '../../src/runtime/server/doors/stream'
-import { createEngine } from '../../src/runtime/server/engine/engine'
-import { compose } from '../../src/runtime/server/modules/compose'
-import { orderModules } from '../../src/runtime/server/modules/load'
-import { mockSource } from '../../src/runtime/server/modules/mock'
-import { recordBody } from '../../src/runtime/server/routes/h3/body'
-import { portOf } from '../../src/runtime/server/routes/h3/port'
+import { findGenerator } from '../../src/runtime/server/execute/generate'
+import { needsStitching } from '../../src/runtime/server/gateway/definition'
+import { compose } from '../../src/runtime/server/gateway/modules/compose'
+import { orderModules } from '../../src/runtime/server/gateway/modules/load'
+import { mockSource } from '../../src/runtime/server/gateway/modules/mock'
+import { renameRoots } from '../../src/runtime/server/gateway/schema/rename-roots'
+import { recordBody } from '../../src/runtime/server/http/h3/body'
+import { requestOf } from '../../src/runtime/server/http/h3/request'
+import { boundedMemory } from '../../src/runtime/server/pipeline/cache/store'
+import { wireServer } from '../../src/runtime/server/wire'
 import { readEvents, serve } from './servers'
 
 /**
- * The engine that the build would describe, without Nuxt. A source is a `GraphQLSchema`,
+ * The server that the build would describe, without Nuxt. A source is a `GraphQLSchema`,
  * or a remote's options with its `schema` beside them.
  */
-export async function makeEngine({ sources, documents = '', privateDocuments = '', server = {}, config = {}, createContext = event => ({ event }), ignoreRules = [], dev = false, modules, storage, isMocked }) {
+async function wireApp({ sources, documents = '', privateDocuments = '', server = {}, config = {}, createContext = event => ({ event }), ignoreRules = [], dev = false, modules, storage, isMocked }) {
   const entries = Object.entries(sources).map(([name, source]) => {
     if (source.getTypeMap) return { name, type: 'local', schema: source }
     const { schema, middleware = {}, streamTransport, requests, intercept, server, close, ...given } = source
     return { name, ...parseOptions({ schemas: { [name]: { type: 'remote', ...given } } }).schemas[name], schema, middleware, streamTransport }
   })
   const options = parseOptions({ server })
-  const loaded = entries.map(source => describeSource(source, printSchemaWithDirectives(source.schema), needsStitching(entries), () => {}))
+  const loaded = entries.map(source => describeSource(source, printSchemaWithDirectives(source.schema), needsStitching(entries) || !!modules, () => {}))
   const files = [documents, privateDocuments].map((text, index) => ({ path: `${index}.gql`, label: `${index}.gql`, text, layer: 0, server: !!index, imported: false }))
-  const definition = { options: serverOptions({ options, dev }), sources: loaded.map(({ source, sdl, renames }) => ({ ...source, sdl, renames })), createContext, config }
+  const definition = { options: serverOptions({ options, dev }), sources: loaded.map(toDefinition), createContext, config }
 
   // A module is what its `index.ts` would export, with its resolver files under `files`.
   const available = new Map(Object.entries(modules ?? {}).map(([name, { files = [], ...module }]) => [name, async () => ({ name, label: name, index: { default: module }, sdl: [], resolvers: files })]))
-  const app = await describeComposition({ ...definition, operations: { operations: [], fragments: [] } }, available)
-  if (app.problems) throw new Error(app.problems.join('\n'))
+  const described = await describeComposition({ ...definition, operations: { operations: [], fragments: [] } }, available)
+  if (described.problems) throw new Error(described.problems.join('\n'))
   const ordered = await orderModules(available)
-  const registry = buildRegistry(files, app.composed ? buildSchema(app.composed.sdl) : await combineSources(loaded), ignoreRules)
+  const registry = buildRegistry(files, described.composed ? buildSchema(described.composed.sdl) : await combineSources(loaded), ignoreRules)
   if (registry.problems.length) throw new Error(registry.problems.join('\n'))
 
-  const engine = createEngine({
+  const app = wireServer({
     ...definition,
-    compose: app.composed && ((...args) => compose(ordered, ...args)),
-    mock: () => mockSource(app.composed.sdl, ordered),
+    compose: described.composed && (input => compose(ordered, input)),
+    mock: () => mockSource(described.composed.sdl, ordered),
     operations: operationTable(registry),
-    loadCompiler: options.server.jit ? () => import('../../src/runtime/server/local/compile') : undefined,
-  }, { isMocked, addresses: Object.fromEntries(entries.map(source => [source.name, source])), storage: () => storage ?? createStorage({ driver: boundedMemory() }) })
-  onTestFinished(() => engine.channels().shutDown())
-  return engine
+    generate: options.server.jit ? findGenerator() : undefined,
+  }, {
+    isMocked,
+    baseURL: '/',
+    addresses: Object.fromEntries(entries.map(source => [source.name, source])),
+    storage: () => storage ?? createStorage({ driver: boundedMemory() }),
+  })
+  onTestFinished(app.stop)
+  return { ...app, limits: definition.options.limits }
 }
 
-function gatewayListener(engine, middleware = []) {
-  const route = answer => defineEventHandler(event => answer(portOf(event, engine)))
+function toDefinition({ source, sdl, renames }) {
+  const isRenamedLocal = source.type === 'local' && renames
+  return { ...source, sdl, ...isRenamedLocal ? { schema: renameRoots(source.schema, renames) } : { renames } }
+}
+
+/** Runs a named operation for an event, as a server util does. */
+export function callInProcess(app, event, name, variables = {}) {
+  const call = { name, type: app.operations.byName(name)?.type, variables, headers: {} }
+  return app.inProcess.call(requestOf(event, app.requestSettings), call, 'server')
+}
+
+function gatewayListener(app, middleware = []) {
+  const route = name => defineEventHandler(event => app.serve(name, requestOf(event, app.requestSettings)))
   const router = createRouter()
-    .use('/api/graphql', route(endpointDoor))
-    .use('/api/graphql/op/:name', route(namedDoor))
-    .use('/api/graphql/stream', route(streamDoor))
-    .use('/api/graphql/schema', route(schemaDoor))
+    .use('/api/graphql', route('endpoint'))
+    .use('/api/graphql/op/:name', route('operation'))
+    .use('/api/graphql/stream', route('stream'))
+    .use('/api/graphql/schema', route('schema'))
     .post('/in-process', defineEventHandler(async (event) => {
-      const { name, variables = {} } = await readBody(event)
-      const { status, body } = await callInProcess(portOf(event, engine), { name, type: engine.operations.byName(name)?.type, variables, headers: {} }, 'server')
+      const { name, variables } = await readBody(event)
+      const { status, body } = await callInProcess(app, event, name, variables)
       event.node.res.statusCode = status
       return body
     }))
-  const app = createApp({ onRequest: event => void (event.method === 'POST' && recordBody(event, engine.options.limits)) })
-  return toNodeListener(app.use([...middleware.map(handler => defineEventHandler(handler)), router.handler]))
+  const h3 = createApp({ onRequest: event => void (event.method === 'POST' && recordBody(event, app.limits)) })
+  return toNodeListener(h3.use([...middleware.map(handler => defineEventHandler(handler)), router.handler]))
 }
 
 export async function startGateway(settings) {
-  const engine = await makeEngine(settings)
-  const { url: origin, server } = await serve(gatewayListener(engine, settings.middleware))
+  const app = await wireApp(settings)
+  const { url: origin, server } = await serve(gatewayListener(app, settings.middleware))
   const url = `${origin}/api/graphql`
 
   async function send(target, init) {
@@ -95,9 +108,10 @@ export async function startGateway(settings) {
     named: (name, variables, headers) => post(`${url}/op/${name}`, { variables }, headers),
     inProcess: (name, variables, headers) => post(`${origin}/in-process`, { name, variables }, headers),
     // The comment makes it a stranger's document, with the same locations.
-    endpoint: (name, variables, headers) => post(url, { query: `${engine.operations.byName(name).text} # ad hoc`, variables }, headers),
+    endpoint: (name, variables, headers) => post(url, { query: `${app.operations.byName(name).text} # ad hoc`, variables }, headers),
   }
-  return { engine, server, url, origin, send, post, routes, ...routes, ask: (query, variables, headers) => post(url, { query, variables }, headers) }
+  const ask = (query, variables, headers) => post(url, { query, variables }, headers)
+  return { app, stop: app.stop, server, url, origin, send, post, ask, routes, ...routes }
 }
 
 /** The results of a subscription, one for each `next()`. */

@@ -11,10 +11,10 @@ export function addDevelopment(project: Project, generation: Generation, nuxt: N
   watchProject(project, generation, nuxt)
   addFeedback(project, generation, nuxt)
   addPlugin({ src: join(project.runtimeDir, 'app/dev/plugin'), mode: 'client' })
-  addServerPlugin(join(project.runtimeDir, 'server/dev/plugin'))
+  addServerPlugin(join(project.runtimeDir, 'server/http/dev/plugin'))
 
   const route = `${project.options.endpoint}/devtools`
-  addServerHandler({ route, handler: join(project.runtimeDir, 'server/routes/handlers/devtools'), lazy: true })
+  addServerHandler({ route, handler: join(project.runtimeDir, 'server/http/nitro/handlers/devtools'), lazy: true })
   const tab = { name: 'graphql', title: 'GraphQL', icon: 'carbon:data-structured', view: { type: 'iframe', src: nuxt.options.app.baseURL.replace(/\/$/, '') + route } }
   nuxt.hook('devtools:customTabs' as never, ((tabs: object[]) => void tabs.push(tab)) as never)
 }

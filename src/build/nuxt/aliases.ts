@@ -17,10 +17,10 @@ export function addAliases(project: Project, nuxt: Nuxt): void {
     '#graphql/schema': generated('schema'),
     '#graphql/context': generated('context'),
     '#graphql/resolvers': generated('resolvers'),
-    '#graphql/middleware': join(project.runtimeDir, 'server/middleware'),
+    '#graphql/middleware': join(project.runtimeDir, 'server/remote/middleware'),
     '#graphql-stitch/server': generated('server'),
-    '#graphql-stitch/platform': join(project.runtimeDir, 'server/routes', project.adapter, 'platform'),
-    '#graphql-stitch/port': join(project.runtimeDir, 'server/routes', project.adapter, 'port'),
+    '#graphql-stitch/platform': join(project.runtimeDir, 'server/http', project.adapter, 'platform'),
+    '#graphql-stitch/request': join(project.runtimeDir, 'server/http', project.adapter, 'request'),
     '#graphql-stitch/options': generated('options'),
     '#graphql-stitch/pubsub': generated('pubsub'),
   }

@@ -11,23 +11,24 @@ const IMPORTS = {
   useServerGraphQLMutation: 'utils/operations',
   useGraphQLPubSub: 'utils/pubsub',
   invalidateGraphQLResponses: 'utils/cache',
-  delegateGraphQL: 'modules/delegate',
-  batchDelegateGraphQL: 'modules/delegate',
-  defineGraphQLModule: 'modules/define',
+  delegateGraphQL: 'gateway/modules/delegate',
+  batchDelegateGraphQL: 'gateway/modules/delegate',
+  defineGraphQLModule: 'gateway/modules/define',
   defineGraphQLServer: 'config',
-  defineRemoteMiddleware: 'middleware',
+  defineRemoteMiddleware: 'remote/middleware',
 }
 
 export function addServerRuntime(project: Project, nuxt: Nuxt): void {
   const runtime = (path: string): string => join(project.runtimeDir, 'server', path)
 
   for (const [route, handler] of Object.entries(ROUTE_HANDLERS)) {
-    addServerHandler({ route: project.options.endpoint + route, handler: runtime(`routes/handlers/${handler}`), lazy: true })
+    const file = runtime(`http/nitro/handlers/${handler}`)
+    addServerHandler({ route: project.options.endpoint + route, handler: file, lazy: true })
   }
   addServerImports(Object.entries(IMPORTS).map(([name, from]) => ({ name, from: runtime(from) })))
 
   nuxt.options.nitro = defu(nuxt.options.nitro, {
-    plugins: [runtime('routes/plugin')],
+    plugins: [runtime('http/nitro/plugin')],
     serverAssets: project.hasGraphiQL ? [{ baseName: 'graphiql', dir: join(project.runtimeDir, '../../assets/graphiql') }] : [],
     // Both hold aliases and imports without extensions, which only a bundler resolves.
     externals: { inline: [project.runtimeDir, project.outputDir, ...project.extension.modules.map(({ path }) => path)] },

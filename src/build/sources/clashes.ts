@@ -1,6 +1,6 @@
 import type { GraphQLArgument, GraphQLInputField, GraphQLNamedType, GraphQLSchema, OperationTypeNode } from 'graphql'
 import { isEnumType, isInputObjectType, isIntrospectionType, isObjectType, isScalarType, isUnionType } from 'graphql'
-import { describeRootClash, ROOT_NAMES } from '../../runtime/server/core/definition'
+import { describeRootClash, ROOT_NAMES } from '../../runtime/server/gateway/definition'
 import type { Source } from '../project'
 
 interface Candidate {

@@ -8,6 +8,6 @@ export async function combineSources(loaded: Pick<LoadedSource, 'source' | 'sche
   const clashes = findClashes(loaded)
   if (clashes.length) throw new SetupError(clashes)
   if (loaded.length === 1) return loaded[0]!.schema
-  const { stitch } = await import('../../runtime/server/plans/stitch')
+  const { stitch } = await import('../../runtime/server/gateway/schema/stitch')
   return stitch(loaded.map(({ schema }) => ({ schema })))
 }

@@ -1,7 +1,7 @@
 import type { ASTNode, DocumentNode, GraphQLSchema, NameNode, OperationTypeNode } from 'graphql'
 import { isIntrospectionType, isScalarType, Kind, visit } from 'graphql'
-import type { Renames } from '../../runtime/server/core/definition'
-import { ROOT_NAMES } from '../../runtime/server/core/definition'
+import type { Renames } from '../../runtime/server/gateway/definition'
+import { ROOT_NAMES } from '../../runtime/server/gateway/definition'
 
 /**
  * A source's SDL in the gateway's names: the usual ones for root types, and `prefix` before the other types

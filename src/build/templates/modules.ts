@@ -14,7 +14,7 @@ export function moduleLiteral({ name, path, index, sdl, resolvers }: FoundModule
 export function moduleFiles({ selected, composed, contextModules }: Composed, project: Project): Files {
   const imports: string[] = []
   const list = selected.map(module => `  ${moduleLiteral(module, project, file => `_${imports.push(file)}`)},`)
-  const context = project.contextFile ? fileSpecifier(project.contextFile) : runtimeSpecifier(project, 'server/routes/default-context')
+  const context = project.contextFile ? fileSpecifier(project.contextFile) : runtimeSpecifier(project, 'server/http/nitro/default-context')
   const typed = selected.filter(module => module.index)
   // A module that the context's type depends on can run into a circle when its own functions read the context.
   const each = (helper: string): string =>
@@ -25,7 +25,7 @@ export function moduleFiles({ selected, composed, contextModules }: Composed, pr
     'context.js': lines(`export { createContext } from ${context}`),
     'context.d.ts': lines(
       `import { createContext } from ${context}`,
-      `import type { ContextOf, LoadersOf, SourceHandle } from ${runtimeSpecifier(project, 'server/modules/define')}`,
+      `import type { ContextOf, LoadersOf, SourceHandle } from ${runtimeSpecifier(project, 'server/gateway/modules/define')}`,
       'export { createContext }',
       `export type BaseContext = Awaited<ReturnType<typeof createContext>>${composed ? ` & { schemas: Record<${composed.schemaNames.map(literal).join(' | ')}, SourceHandle> }` : ''}`,
       'export interface GraphQLModules {',

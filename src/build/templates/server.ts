@@ -1,5 +1,6 @@
 import { join } from 'pathe'
-import type { OperationTable, ServerOptions } from '../../runtime/server/core/definition'
+import type { OperationTable } from '../../runtime/server/core/operations'
+import type { ServerOptions } from '../../runtime/server/core/options'
 import type { Registry } from '../documents/registry'
 import type { Project, Source } from '../project'
 import { isFile } from '../project'
@@ -12,6 +13,7 @@ import { fileSpecifier, lines, literal, runtimeSpecifier } from './source-text'
 export function serverFiles({ loaded, registry, app, sdl }: Model, project: Project): Files {
   const runtime = (path: string): string => runtimeSpecifier(project, `server/${path}`)
   const config = project.configFile && fileSpecifier(project.configFile)
+  const { jit } = project.options.server
   const isMockable = project.isMockable && !!sdl
   const operationsFile = join(project.outputDir, 'operations.json')
   const panel = join(project.assetsURL, '@fs', ['ts', 'js'].map(extension => join(project.runtimeDir, `devtools/panel.${extension}`)).find(isFile)!)
@@ -21,14 +23,14 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
       [`sources/${source.name}.js`, sourceModule(source, loaded.find(candidate => candidate.source === source), project)])),
 
     'schema.js': lines(
-      `import { gatewaySchema } from ${runtime('engine/gateway')}`,
-      `import { useEngine } from ${runtime('instance')}`,
-      'export const schema = gatewaySchema(useEngine())',
+      `import { assemble } from ${runtime('gateway/schema/assemble')}`,
+      `import { useGraphQLServer } from ${runtime('http/nitro/instance')}`,
+      'export const schema = useGraphQLServer().gateway.schemaBy(assemble)',
     ),
-    'schema.d.ts': lines(`export const schema: ReturnType<typeof import(${runtime('engine/gateway')}).gatewaySchema>`),
+    'schema.d.ts': lines(`export const schema: ReturnType<typeof import(${runtime('gateway/schema/assemble')}).assemble>`),
 
     'options.js': lines(`export default ${literal({ ...serverOptions(project), hasStartup: app.hasStartup })}`),
-    'options.d.ts': lines(`declare const options: import(${runtime('core/definition')}).ServerOptions`, 'export default options'),
+    'options.d.ts': lines(`declare const options: import(${runtime('core/options')}).ServerOptions`, 'export default options'),
 
     // Apart from the rest, so that a task can publish without loading any schema.
     'pubsub.js': lines(
@@ -47,16 +49,18 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
       `import { createContext } from './context.js'`,
       `import modules from './modules.js'`,
       `import options from './options.js'`,
+      `import { wireServer } from ${runtime('wire')}`,
+      jit && `import { findGenerator } from ${runtime('execute/generate')}`,
       config ? `import config from ${config}` : 'const config = {}',
-      app.composed && `import { compose } from ${runtime('modules/compose')}`,
-      isMockable && `import { mockSource } from ${runtime('modules/mock')}`,
-      project.dev && `import { createInstrument } from ${runtime('dev/instrument')}`,
-      project.hasGraphiQL && `import { renderGraphiQL } from ${runtime('yoga/graphiql')}`,
+      app.composed && `import { compose } from ${runtime('gateway/modules/compose')}`,
+      isMockable && `import { mockSource } from ${runtime('gateway/modules/mock')}`,
+      project.dev && `import { createInstrument } from ${runtime('http/dev/instrument')}`,
+      project.hasGraphiQL && `import { renderGraphiQL } from ${runtime('http/yoga/graphiql')}`,
       loaded.map(({ source }, index) => `import source${index} from './sources/${source.name}.js'`),
-      'export default () => ({',
+      'export default host => wireServer({',
       '  options,',
-      project.options.server.jit && `  loadCompiler: () => import(${runtime('local/compile')}),`,
-      app.composed && '  compose: (sources, definition) => compose(modules(), sources, definition),',
+      jit && '  generate: findGenerator(),',
+      app.composed && '  compose: input => compose(modules(), input),',
       isMockable && `  mock: () => mockSource(${literal(sdl)}, modules()),`,
       `  sources: [${loaded.map((_, index) => `source${index}()`).join(', ')}],`,
       '  createContext,',
@@ -67,9 +71,12 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
       project.dev
         ? `  operations: JSON.parse(process.getBuiltinModule('node:fs').readFileSync(${literal(operationsFile)}, 'utf8')),`
         : `  operations: JSON.parse(${literal(JSON.stringify(operationTable(registry)))}),`,
-      '})',
+      '}, host)',
     ),
-    'server.d.ts': lines(`export default function definition(): import(${runtime('core/definition')}).Definition`),
+    'server.d.ts': lines(
+      `import type { GraphQLServer, Host } from ${runtime('http/server')}`,
+      'export default function createServer(host: Host): GraphQLServer',
+    ),
   }
 }
 
@@ -78,12 +85,15 @@ const literals = new WeakMap<LoadedSource, string>()
 
 export function sourceModule(source: Source, loaded: LoadedSource | undefined, project: Project): string {
   if (!loaded) return lines('// This source could not be loaded.')
-  if (!literals.has(loaded)) literals.set(loaded, `sdl: ${literal(loaded.sdl)}${loaded.renames ? `, renames: JSON.parse(${literal(JSON.stringify(loaded.renames))})` : ''}`)
-  const types = literals.get(loaded)
+  if (!literals.has(loaded)) literals.set(loaded, literal(loaded.sdl))
+  const sdlText = literals.get(loaded)
+  const renames = loaded.renames && `JSON.parse(${literal(JSON.stringify(loaded.renames))})`
   if (source.type === 'local') {
+    const schema = renames ? `renameRoots(schema, ${renames})` : 'schema'
     return lines(
       `import { schema } from ${fileSpecifier(source.path)}`,
-      `export default () => ({ type: 'local', name: ${literal(source.name)}, schema, ${types} })`,
+      renames && `import { renameRoots } from ${runtimeSpecifier(project, 'server/gateway/schema/rename-roots')}`,
+      `export default () => ({ type: 'local', name: ${literal(source.name)}, schema: ${schema}, sdl: ${sdlText} })`,
     )
   }
   // The URL and the headers are in the runtime config.
@@ -91,7 +101,7 @@ export function sourceModule(source: Source, loaded: LoadedSource | undefined, p
   return lines(
     middleware ? `import middleware from ${fileSpecifier(middleware)}` : 'const middleware = {}',
     subscriptions === 'ws' ? `import { overWebSocket as streamTransport } from ${runtimeSpecifier(project, 'server/remote/websocket')}` : 'const streamTransport = undefined',
-    `export default () => ({ ...${literal(settings)}, middleware, streamTransport, ${types} })`,
+    `export default () => ({ ...${literal(settings)}, middleware, streamTransport, sdl: ${sdlText}, renames: ${renames} })`,
   )
 }
 

@@ -1,6 +1,6 @@
 import { createClient } from 'graphql-sse'
 import { defineComponent, h, onUnmounted, ref, shallowRef } from 'vue'
-import type { DevtoolsState } from '../server/dev/door'
+import type { DevtoolsState } from '../server/http/dev/route'
 import { redact } from '../shared/redact'
 
 type Operation = DevtoolsState['operations'][number]

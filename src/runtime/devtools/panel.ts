@@ -1,7 +1,7 @@
 // The DevTools tab. It runs in a frame of its own, on the development server alone.
 import type { VNode } from 'vue'
 import { createApp, h, ref, shallowReactive, shallowRef } from 'vue'
-import type { DevtoolsState } from '../server/dev/door'
+import type { DevtoolsState } from '../server/http/dev/route'
 import type { FromPanel, PageState } from '../shared/devtools'
 import { CHANNEL } from '../shared/devtools'
 import { json, table, time } from './parts'

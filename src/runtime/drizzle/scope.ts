@@ -48,7 +48,7 @@ export function grantOf({ grants }: Pick<Scope, 'grants'>, entity: Entity, actio
   return grant
 }
 
-/** A role's view hides these already. This is for a schema that is executed by itself. */
+/** A role's schema hides these already. This is for a schema that is executed by itself. */
 export function assertColumn(scope: Scope, entity: Entity, action: Action, column: string): void {
   if (!grantOf(scope, entity, action).columns.has(column)) {
     throw forbidden(`Your role may not ${action} "${entity.key}.${column}".`)

@@ -3,15 +3,17 @@ import { printSchemaWithDirectives } from '@graphql-tools/utils'
 import type { DocumentNode, GraphQLSchema } from 'graphql'
 import { extendSchema, GraphQLSchema as Schema, isScalarType, validateSchema } from 'graphql'
 import { validateSDL } from 'graphql/validation/validate.js'
-import type { Definition } from '../server/core/definition'
-import { createEngine } from '../server/engine/engine'
-import { assembleBase, joinSDL } from '../server/modules/assemble'
-import type { Composition } from '../server/modules/compose'
-import { compose } from '../server/modules/compose'
-import type { Module, ModuleFiles } from '../server/modules/load'
-import { CompositionError, describeError, loadModule, orderModules } from '../server/modules/load'
-import { checkWiring } from '../server/modules/wiring'
-import { checkRoles } from '../server/roles/rules'
+import type { Definition } from '../server/definition'
+import { wireGateway } from '../server/wire'
+import type { Composition } from '../server/gateway/modules/compose'
+import { compose } from '../server/gateway/modules/compose'
+import type { Module, ModuleFiles } from '../server/gateway/modules/load'
+import { CompositionError, describeError, loadModule, orderModules } from '../server/gateway/modules/load'
+import { joinSDL } from '../server/gateway/modules/sdl'
+import { stitch } from '../server/gateway/schema/stitch'
+import { assemble } from '../server/gateway/schema/assemble'
+import { checkWiring } from '../server/gateway/modules/wiring'
+import { checkRoles } from '../server/pipeline/roles/rules'
 import { checkDelegatedMiddleware, checkRootNames } from './source-checks'
 
 export interface ComposedApp {
@@ -37,18 +39,19 @@ export async function describeComposition(given: Definition, available: Map<stri
   try {
     const files = await orderModules(available, only)
     const modules = files.map(loadModule)
-    const { roles, stitch = {} } = given.config
-    const isComposed = modules.length || Object.keys(stitch).length || given.sources.some(source => source.type === 'remote' && !source.mount)
+    const { roles } = given.config
+    const hasUnmounted = given.sources.some(source => source.type === 'remote' && !source.mount)
+    const isComposed = modules.length || Object.keys(given.config.stitch ?? {}).length || hasUnmounted
     fail(checkNames(modules, given))
 
-    const engine = createEngine({ ...given, config: { roles, stitch }, compose: isComposed ? (sources, definition) => compose(files, sources, definition) : undefined })
-    const { composition } = engine
+    const definition: Definition = { ...given, compose: isComposed ? input => compose(files, input) : undefined }
+    const { gateway, composition } = wireGateway(definition, { addresses: {} })
     if (composition) {
       fail(checkRootNames(composition))
       checkModules(modules, composition)
       fail(checkDelegatedMiddleware(composition, given))
     }
-    const schema = composition || roles ? await engine.gateway() : undefined
+    const schema = composition || roles ? gateway.schemaBy(assemble) : undefined
     if (roles) fail(checkRoles(roles, schema!))
     return {
       modules: files.map(({ name }) => name),
@@ -95,7 +98,8 @@ function checkModules(modules: Module[], composition: Composition): void {
   const empty = new Schema({ assumeValid: true })
   for (const module of modules.filter(({ isStandalone }) => isStandalone)) check([module], empty, joinSDL([module], () => false))
   const ingredients = composition.ingredients()
-  const base = ingredients.subschemas.length + ingredients.embedded.length ? assembleBase(ingredients) : empty
+  const { subschemas, embedded } = ingredients
+  const base = subschemas.length + embedded.length ? stitch(subschemas, { embedded }) : empty
   check(ingredients.modules, base, joinSDL(ingredients.modules, type => !!base.getType(type), ingredients.unmounted))
 }
 

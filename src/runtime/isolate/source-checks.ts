@@ -1,14 +1,14 @@
 // Where a module and a source would each work, and together would go wrong in silence.
 import { Kind } from 'graphql'
-import type { Definition } from '../server/core/definition'
-import { describeRootClash } from '../server/core/definition'
+import type { Definition } from '../server/definition'
+import { describeRootClash } from '../server/gateway/definition'
 import { isRowField, originFor, originOf, rulesOf, schemaFields } from '../server/core/source-rules'
-import { ROOTS } from '../server/modules/assemble'
-import type { Composition } from '../server/modules/compose'
-import type { Module } from '../server/modules/load'
-import { namedPatterns } from '../server/modules/middleware'
-import { hasOrdinaryType } from '../server/plans/stitch'
-import { matcher } from '../server/roles/rules'
+import { ROOTS } from '../server/gateway/modules/sdl'
+import type { Composition } from '../server/gateway/modules/compose'
+import type { Module } from '../server/gateway/modules/load'
+import { namedPatterns } from '../server/gateway/modules/middleware'
+import { hasOrdinaryType } from '../server/gateway/schema/stitch'
+import { matcher } from '../server/core/coordinates'
 import { isRecord } from '../shared/records'
 
 /** A module's `type Subscription` would silently add its fields to a source's ordinary type of that name. */

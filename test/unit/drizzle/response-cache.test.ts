@@ -1,7 +1,7 @@
 import { delegateToSchema } from '@graphql-tools/delegate'
 import { createStorage } from 'unstorage'
 import { describe, expect, it, vi } from 'vitest'
-import { boundedMemory } from '../../../src/runtime/server/cache/store'
+import { boundedMemory } from '../../../src/runtime/server/pipeline/cache/store'
 import { BLOG_DDL, describeDatabases, serveTables, useBlog } from '../../helpers/drizzle'
 import { DATABASES } from '../../helpers/databases'
 

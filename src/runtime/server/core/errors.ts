@@ -1,7 +1,9 @@
 import type { GraphQLErrorOptions, GraphQLFormattedError } from 'graphql'
 import { GraphQLError, Kind } from 'graphql'
 import type { HeaderMap } from '../../shared/wire'
-import type { Limits, ServerOptions } from './definition'
+import type { Limits, ServerOptions } from './options'
+import type { Result } from './result'
+import { mapErrors } from './result'
 
 /** Yoga's convention for an error's effect on the response. With `spec`, a plain JSON client gets 200. */
 export interface HttpExtension {
@@ -38,6 +40,10 @@ export function mutationNeedsPost(): GraphQLError {
   return refusal('METHOD_NOT_ALLOWED', 'A mutation must be sent with POST.', { status: 405, headers: { allow: 'POST' } })
 }
 
+export function introspectionDisabled(http: HttpExtension): GraphQLError {
+  return refusal('INTROSPECTION_DISABLED', 'Introspection is off. See `graphql.server.introspection`.', http)
+}
+
 export function unsupportedBody(): GraphQLError {
   return refusal('UNSUPPORTED_MEDIA_TYPE', 'Send `application/json`, or `multipart/form-data` for files.', { status: 415 })
 }
@@ -56,10 +62,12 @@ export function logError(what: string, error: unknown): void {
   console.error(`[graphql] ${what}`, error)
 }
 
+export type MaskOptions = Pick<ServerOptions, 'dev' | 'introspection'>
+
 const H3_CODES: Record<number, string> = { 401: 'UNAUTHENTICATED', 403: 'FORBIDDEN', 404: 'NOT_FOUND' }
 
 /** Turns anything thrown into what the caller may see. Unexpected errors are logged here, once. */
-export function maskError(thrown: unknown, { dev, introspection }: Pick<ServerOptions, 'dev' | 'introspection'>): GraphQLError {
+export function maskError(thrown: unknown, { dev, introspection }: MaskOptions): GraphQLError {
   if (thrown instanceof PublicError) return thrown
   const located = thrown instanceof GraphQLError ? thrown : new GraphQLError('')
 
@@ -93,6 +101,10 @@ export function maskError(thrown: unknown, { dev, introspection }: Pick<ServerOp
       ...dev && { originalError: { message: originalError.message, stack: originalError.stack } },
     },
   }, 'Unexpected error.')
+}
+
+export function maskResult(result: Result, options: MaskOptions): Result {
+  return mapErrors(result, errors => errors.map(error => maskError(error, options)))
 }
 
 /** `createError({ status: 401 })` is how Nuxt code refuses a caller, so its message is meant for them. */

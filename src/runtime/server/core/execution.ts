@@ -52,7 +52,7 @@ export interface Execution {
   refusal?: GraphQLError
 }
 
-/** The stitcher runs on a copy of the context, which must still see each event's new execution. */
+/** A resolver may delegate with a copy of the context, which must still see each event's new execution. */
 interface Holder {
   current?: Execution
 }

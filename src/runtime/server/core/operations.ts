@@ -1,9 +1,25 @@
 import type { DocumentNode } from 'graphql'
 import { parse } from 'graphql'
 import type { OperationType } from '../../shared/wire'
-import type { OperationRecord, OperationTable } from './definition'
-import type { Runner } from './result'
 import { once } from './result'
+
+export interface OperationRecord {
+  name: string
+  type: OperationType
+  private: boolean
+  /** Only in development. */
+  file?: string
+  text: string
+  hash: string
+  types: string[]
+  /** Indexes into the table's fragments. */
+  fragments: number[]
+}
+
+export interface OperationTable {
+  fragments: string[]
+  operations: OperationRecord[]
+}
 
 export interface Operation {
   name: string | undefined
@@ -12,12 +28,12 @@ export interface Operation {
   document: DocumentNode
   /** Set for the app's own operations, which the build has validated. */
   own?: OperationRecord
-  /** Kept from the first run. */
-  plan?: Runner
+  /** Set where the document comes from a plugin, and so may say something else than the text. */
+  isRewritten?: boolean
 }
 
 export interface OwnOperations {
-  records: OperationRecord[]
+  records: () => OperationRecord[]
   /** Private operations too. */
   byName: (name: string) => Operation | undefined
   byDocumentId: (id: string) => Operation | undefined
@@ -41,7 +57,7 @@ export function createOwnOperations({ operations, fragments }: OperationTable): 
   }
   const open = entries.filter(({ own }) => !own.private)
   return {
-    records: operations,
+    records: () => operations,
     byName: index(entries, own => own.name),
     byDocumentId: index(open, own => `sha256:${own.hash}`),
     byText: index(open, textOf),

@@ -1,5 +1,6 @@
 import type { GraphQLError, GraphQLFormattedError } from 'graphql'
-import type { HttpExtension } from './errors'
+import type { HttpExtension, MaskOptions } from './errors'
+import { maskError } from './errors'
 import type { Reply, Result } from './result'
 
 /** A result as JSON. `extra` is the JSON of its `extensions`, for a result that has none. */
@@ -17,11 +18,17 @@ function format(error: GraphQLError): GraphQLFormattedError {
 
 /** The reply for a masked result. As in Yoga, the highest `extensions.http.status` wins. */
 export function toReply(result: Result, extra?: string): Reply {
-  const reply: Reply = { status: 200, body: serialize(result, extra), data: result.json && result.data, hasErrors: !!result.errors }
-  for (const error of result.errors ?? []) {
-    const http = error.extensions.http as HttpExtension | undefined
-    reply.status = Math.max(reply.status, http?.status ?? 0)
-    if (http?.headers) reply.headers = { ...reply.headers, ...http.headers }
-  }
+  const body = serialize(result, extra)
+  const reply: Reply = { status: 200, body, data: result.json && result.data, hasErrors: !!result.errors }
+  for (const error of result.errors ?? []) applyHttp(reply, error.extensions.http as HttpExtension | undefined)
   return reply
+}
+
+export function applyHttp(reply: Reply, http: HttpExtension | undefined): void {
+  reply.status = Math.max(reply.status, http?.status ?? 0)
+  if (http?.headers) reply.headers = { ...reply.headers, ...http.headers }
+}
+
+export function failureReply(error: unknown, options: MaskOptions): Reply {
+  return toReply({ errors: [maskError(error, options)] })
 }

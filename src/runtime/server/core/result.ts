@@ -8,19 +8,23 @@ export interface Result {
   data?: Record<string, unknown> | null
   errors?: readonly GraphQLError[]
   extensions?: Record<string, unknown>
+  /** In the later parts of a result with `@defer` or `@stream`. */
+  incremental?: Result[]
+  completed?: Result[]
   /** The whole result as JSON, where a remote has already done that work. */
   json?: string
 }
 
 export type ResultStream = AsyncIterableIterator<Result>
 
-/** A prepared operation. Variables are as the caller sent them. */
+/** An operation that is prepared for one source. Variables are as the caller sent them. */
 export type Runner = (variables: Variables, context: Context) => MaybePromise<Result | ResultStream>
 
-/** What a door sends. */
+/** What a route sends. */
 export type Reply = { status: number, headers?: HeaderMap, cookies?: string[], hasErrors?: boolean } & (
   // `data` is there if it came from parsing this very body, and saves a caller in process from parsing it again.
-  | { body: string, data?: unknown, stream?: undefined }
+  // `encoded` is sent in place of an empty `body`, where a plugin has compressed it.
+  | { body: string, data?: unknown, encoded?: Uint8Array, stream?: undefined }
   | { stream: ResultStream, body?: undefined }
 )
 
@@ -72,6 +76,17 @@ export async function* streamOf(result: Result): ResultStream {
 
 export function mapOutput(output: Result | ResultStream, map: (result: Result) => Result): Result | ResultStream {
   return isStream(output) ? mapStream(output, map) : map(output)
+}
+
+/** Maps the errors of a result, and those of the parts that `@defer` and `@stream` add to it. */
+export function mapErrors(result: Result, map: (errors: readonly GraphQLError[]) => GraphQLError[]): Result {
+  const { errors, incremental, completed } = result
+  if (!errors?.length && !incremental && !completed) return result
+  const { json, ...mapped } = result
+  if (errors) mapped.errors = map(errors)
+  if (incremental) mapped.incremental = incremental.map(part => mapErrors(part, map))
+  if (completed) mapped.completed = completed.map(part => mapErrors(part, map))
+  return mapped
 }
 
 export function once<Value>(make: () => Value): () => Value {

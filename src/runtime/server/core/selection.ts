@@ -1,10 +1,21 @@
-import type { DirectiveNode, DocumentNode, FieldNode, FragmentDefinitionNode, GraphQLObjectType, GraphQLSchema, OperationDefinitionNode, SelectionNode, SelectionSetNode, TypeNode } from 'graphql'
-import { isAbstractType, Kind, visit } from 'graphql'
+import type {
+  DirectiveNode,
+  DocumentNode,
+  FieldNode,
+  FragmentDefinitionNode,
+  GraphQLObjectType,
+  GraphQLSchema,
+  OperationDefinitionNode,
+  SelectionNode,
+  SelectionSetNode,
+  TypeNode,
+} from 'graphql'
+import { getDirectiveValues, GraphQLIncludeDirective, GraphQLSkipDirective, isAbstractType, Kind, visit } from 'graphql'
 import type { Variables } from '../../shared/wire'
 
 export type Fragments = Map<string, FragmentDefinitionNode>
 
-/** The first operation of a document. Plans get documents that have only one. */
+/** For a document that has only one. */
 export function operationOf(document: DocumentNode): OperationDefinitionNode {
   return document.definitions.find(node => node.kind === Kind.OPERATION_DEFINITION)!
 }
@@ -54,63 +65,64 @@ export function collectFields(sets: readonly SelectionSetNode[], fragments: Frag
       else fields.set(responseKey(node), [node])
       continue
     }
-    if (node.kind === Kind.FRAGMENT_SPREAD && spread.size === spread.add(node.name.value).size) continue
+    if (node.kind === Kind.FRAGMENT_SPREAD) {
+      if (spread.has(node.name.value)) continue
+      spread.add(node.name.value)
+    }
     const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value)
     if (fragment && applies(fragment.typeCondition?.name.value)) stack.push(...fragment.selectionSet.selections.toReversed())
   }
   return fields
 }
 
-function isCondition({ name }: DirectiveNode): boolean {
+export function isCondition({ name }: DirectiveNode): boolean {
   return name.value === 'skip' || name.value === 'include'
 }
 
-/** `variables` are coerced. */
-function isIncluded(node: SelectionNode, variables: Variables): boolean {
-  return !node.directives?.some((directive) => {
-    if (!isCondition(directive)) return false
-    const { value } = directive.arguments![0]!
-    const holds = value.kind === Kind.VARIABLE ? variables[value.name.value] : value.kind === Kind.BOOLEAN && value.value
-    return holds === (directive.name.value === 'skip')
-  })
+export function isIncremental({ name }: DirectiveNode): boolean {
+  return name.value === 'defer' || name.value === 'stream'
 }
 
-/** The document as it is for these values of its conditions, with no `@skip` or `@include`. Every selection is a copy. */
-export function specialize(document: DocumentNode, conditions: Variables): DocumentNode {
-  const settle = { leave: (node: SelectionNode) => isIncluded(node, conditions) ? { ...node, directives: node.directives?.filter(directive => !isCondition(directive)) } : null }
-  return visit(document, { Field: settle, InlineFragment: settle, FragmentSpread: settle, OperationDefinition: { leave: node => ({ ...node }) } })
+/** `variables` are coerced. Throws for a condition that is null. */
+export function isIncluded(node: SelectionNode, variables: Variables): boolean {
+  if (!node.directives?.length) return true
+  if (getDirectiveValues(GraphQLSkipDirective, node, variables)?.if === true) return false
+  return getDirectiveValues(GraphQLIncludeDirective, node, variables)?.if !== false
 }
 
-/** The variables that `@skip` and `@include` read, or nothing if the document has neither. */
-export function conditionsOf(document: DocumentNode): Set<string> | undefined {
-  let names: Set<string> | undefined
+/** The variables that `@skip` and `@include` read. */
+function conditionsOf(document: DocumentNode): string[] {
+  const names = new Set<string>()
   visit(document, {
     Directive(directive) {
-      if (!isCondition(directive)) return
-      const { value } = directive.arguments![0]!
-      names ??= new Set()
-      if (value.kind === Kind.VARIABLE) names.add(value.name.value)
+      const value = isCondition(directive) ? directive.arguments?.[0]?.value : undefined
+      if (value?.kind === Kind.VARIABLE) names.add(value.name.value)
     },
   })
-  return names
+  return [...names]
 }
 
 const MAX_VARIANTS = 32
 
 /**
- * Keeps one `make(variables)` for each combination of the variables that `@skip` and `@include` read.
- * Gives nothing for a null condition, which is an error that graphql-js should word, or for too many combinations.
+ * Keeps one `make(conditions)` for each combination of the variables that `@skip` and `@include` read.
+ * Gives nothing once there are too many.
  */
-export function byConditions<Variant>(document: DocumentNode, make: (variables: Variables) => Variant): (variables: Variables) => Variant | undefined {
-  const names = conditionsOf(document) ?? []
+export function byConditions<Variant>(
+  document: DocumentNode,
+  make: (conditions: Variables) => Variant,
+): (variables: Variables) => Variant | undefined {
+  const names = conditionsOf(document)
   const variants = new Map<string, Variant>()
   return (variables) => {
+    const conditions: Variables = Object.create(null)
     let key = ''
     for (const name of names) {
-      if (typeof variables[name] !== 'boolean') return
-      key += variables[name] ? '1' : '0'
+      const value = Object.hasOwn(variables, name) ? variables[name] : undefined
+      if (value !== undefined) conditions[name] = typeof value === 'boolean' ? value : null
+      key += `${conditions[name]} `
     }
-    if (!variants.has(key) && variants.size < MAX_VARIANTS) variants.set(key, make(Object.fromEntries([...names].map(name => [name, variables[name]]))))
+    if (!variants.has(key) && variants.size < MAX_VARIANTS) variants.set(key, make(conditions))
     return variants.get(key)
   }
 }

@@ -5,7 +5,7 @@ import { isInputObjectType, isIntrospectionType, isObjectType } from 'graphql'
 export interface SourceRules {
   /** Tells its fields from those of another source that have the same names. */
   id: string
-  /** The roles that it knows. Every other role gets one and the same view. */
+  /** The roles that it knows. Every other role gets one and the same schema. */
   names: string[]
   /** The coordinates of what it hides from a role. */
   hidden: (role: string) => Set<string>

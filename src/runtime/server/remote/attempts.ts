@@ -1,11 +1,11 @@
 import { backOff } from '../../shared/back-off'
-import type { RemoteDefinition } from '../core/definition'
+import type { RemoteSettings } from './definition'
 import type { Circuit } from './circuit'
 import type { Incoming, Outgoing, Task, Transport } from './exchange'
 import { Failure, toFailure } from './failure'
 import { redirectTarget } from './redirects'
 
-export interface Policy extends Pick<RemoteDefinition, 'timeout' | 'retry' | 'maxResponseBytes'> {
+export interface Policy extends Pick<RemoteSettings, 'timeout' | 'retry' | 'maxResponseBytes'> {
   transport: Transport
   circuit?: Circuit
   /** Which calls the circuit takes this one to be like. */

@@ -6,11 +6,11 @@ import type { HeaderMap, OperationType, Variables } from '../../shared/wire'
 import { hasFiles, mergeHeaders } from '../../shared/wire'
 import type { Caller, Context } from '../core/caller'
 import { CALLER } from '../core/caller'
-import type { RemoteAddress, RemoteDefinition } from '../core/definition'
+import type { RemoteAddress, RemoteSettings } from './definition'
 import { executionOf } from '../core/execution'
 import type { Result, ResultStream } from '../core/result'
 import { isStream, once } from '../core/result'
-import type { RemoteRequest } from '../middleware'
+import type { RemoteRequest } from './middleware'
 import { sendWithRetries } from './attempts'
 import type { Circuit } from './circuit'
 import { createCircuit } from './circuit'
@@ -37,7 +37,7 @@ export interface RemoteClient {
 const nodeTransport = once(createNodeTransport)
 const PLAIN_OPTIONS = new Set(['url', 'method', 'headers', 'body'])
 
-export function createRemoteClient(remote: RemoteDefinition, address: RemoteAddress): RemoteClient {
+export function createRemoteClient(remote: RemoteSettings, address: RemoteAddress): RemoteClient {
   const { name, middleware: { onRequest, onResponse, onError }, circuitBreaker } = remote
   const ownHeaders = mergeHeaders({ accept: 'application/graphql-response+json, application/json' }, address.headers)
   const flights = createFlights()

@@ -1,5 +1,5 @@
 import type { Caller } from '../core/caller'
-import type { RemoteDefinition } from '../core/definition'
+import type { RemoteSettings } from './definition'
 import type { Incoming, Outgoing } from './exchange'
 
 /** Who may share one upstream call of a query. */
@@ -13,7 +13,7 @@ export interface Sharing {
 const callerIds = new WeakMap<Caller, number>()
 let lastCallerId = 0
 
-export function createSharing({ dedupe, forwardSetCookie, middleware }: RemoteDefinition): Sharing {
+export function createSharing({ dedupe, forwardSetCookie, middleware }: RemoteSettings): Sharing {
   // `onResponse` may hand any part of a reply to its visitor: a new cart's token in a header, say.
   const isAcrossVisitors = dedupe ?? !middleware.onResponse
   const passesCookiesOn = forwardSetCookie || !!middleware.onResponse

@@ -1,28 +1,16 @@
 import { createClient } from 'graphql-sse'
 import { failAtEnd } from '../../shared/sse'
-import type { RemoteDefinition } from '../core/definition'
+import type { RemoteSettings } from './definition'
 import type { Result, ResultStream } from '../core/result'
-import type { RemoteRequest } from '../middleware'
-import { createQueue } from '../streams/queue'
+import type { RemoteRequest } from './middleware'
+import { createQueue } from '../core/queue'
 import type { Incoming } from './exchange'
 import { fromResponse } from './exchange'
 import { Failure, toFailure } from './failure'
 import { toResult } from './parse'
 import { fetchWithinOrigin } from './redirects'
+import type { StreamTransport } from './stream-transport'
 import { validateRequest } from './validate'
-
-export interface StreamSink {
-  /** The remote has taken the subscription. */
-  open: () => void
-  /** The remote answered once, in place of a stream. */
-  reply: (incoming: Incoming) => void
-  next: (payload: unknown) => void
-  /** With no error, the remote completed it. */
-  end: (error?: unknown) => void
-}
-
-/** Subscribes at a remote, and returns the way to stop. */
-export type StreamTransport = (request: RemoteRequest, sink: StreamSink, maxBytes: number) => () => void
 
 const overSSE: StreamTransport = ({ url, fetchOptions }, { open, reply, next, end }, maxBytes) => createClient({
   url,
@@ -38,7 +26,7 @@ const overSSE: StreamTransport = ({ url, fetchOptions }, { open, reply, next, en
 /** Rejects with a `Failure` if the stream does not open. One that fails later throws `explain(failure)`. */
 export async function openStream(
   given: RemoteRequest,
-  remote: RemoteDefinition,
+  remote: RemoteSettings,
   explain: (failure: Failure) => Error,
 ): Promise<ResultStream | Incoming> {
   const client = remote.streamTransport ? 'websocket' : 'fetch'

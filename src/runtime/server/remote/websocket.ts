@@ -1,6 +1,6 @@
 import { createClient } from 'graphql-ws'
 import WebSocket from 'ws'
-import type { StreamTransport } from './stream'
+import type { StreamTransport } from './stream-transport'
 
 /** graphql-ws, with one socket for each subscription, since each may carry another user's credentials. */
 export const overWebSocket: StreamTransport = ({ url, fetchOptions }, { open, next, end }, maxPayload) => {

@@ -1,8 +1,8 @@
-import type { Limits } from '../core/definition'
+import type { Limits } from '../core/options'
 import { logError, refusal } from '../core/errors'
 import { serialize } from '../core/reply'
 import type { Result, ResultStream } from '../core/result'
-import { tooSlow } from './queue'
+import { tooSlow } from '../core/queue'
 
 // Below the idle timeouts of common proxies.
 const HEARTBEAT_MS = 12_000
@@ -13,7 +13,7 @@ const POLL_MS = 20
 /** One response in the graphql-sse protocol. */
 export interface Channel {
   body: ReadableStream<Uint8Array>
-  /** Bytes that have left `body` but not the machine. The door sets this. */
+  /** Bytes that have left `body` but not the machine. The route sets this. */
   unsent: () => number
   onClose: Set<() => void>
   has: (id: string) => boolean

@@ -1,7 +1,7 @@
 import { refusal } from '../core/errors'
 import type { MaybePromise } from '../core/result'
-import type { Queue } from './queue'
-import { createQueue } from './queue'
+import type { Queue } from '../core/queue'
+import { createQueue } from '../core/queue'
 import { currentScope } from './scope'
 
 /** What Yoga calls a `TypedEventTarget`. A payload is an event's `detail`. */

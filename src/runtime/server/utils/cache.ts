@@ -1,5 +1,5 @@
-import type { Invalidation } from '../cache/response-cache'
-import { loadBridge } from '../routes/load-bridge'
+import type { Invalidation } from '../pipeline/cache/response-cache'
+import { loadBridge } from '../http/nitro/load-bridge'
 import type { ServerQueryName } from '#graphql/registry'
 
 /**

@@ -3,7 +3,7 @@ import { toOutcome } from '../../shared/error'
 import type { VariablesThen } from '../../shared/arguments'
 import type { Call, HeaderMap, Variables } from '../../shared/wire'
 import { mergeHeaders } from '../../shared/wire'
-import { answerMasked } from '../routes/load-bridge'
+import { answerMasked } from '../http/nitro/load-bridge'
 import type { ServerEvent } from '#graphql-stitch/platform'
 import type { MutationResult, MutationVariables, QueryResult, QueryVariables, ServerMutationName, ServerQueryName } from '#graphql/registry'
 

@@ -2,8 +2,8 @@ import { RenameRootFields, RenameTypes } from '@graphql-tools/wrap'
 import { GraphQLError, GraphQLScalarType, parse } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
-import { batchDelegateGraphQL, delegateGraphQL } from '../../../../src/runtime/server/modules/delegate'
-import { choosePlan } from '../../../../src/runtime/server/plans/plan'
+import { batchDelegateGraphQL, delegateGraphQL } from '../../../../src/runtime/server/gateway/modules/delegate'
+import { choosePlan } from '../../../../src/runtime/server/gateway/plan'
 import { takeLogs } from '../../../helpers/console'
 import { ROUTES, startGateway, subscribeTo } from '../../../helpers/gateway'
 import { serveRemote, sleep } from '../../../helpers/servers'
@@ -148,9 +148,9 @@ describe.each(ROUTES.flatMap(route => [[route, []], [route, [{}]]]))('modules at
       onShutdown: () => log.push(`stop ${name}`),
     })
     const modules = { top: { ...module('top', ['base']), typeDefs: 'type Query { trail: String }', resolvers: { Query: { trail: (_, __, { trail }) => log.push('request') && trail } } }, base: module('base') }
-    const { run, engine } = await setUp('{ trail }', { modules, createContext: () => ({ trail: 'app' }) })
+    const { run, app } = await setUp('{ trail }', { modules, createContext: () => ({ trail: 'app' }) })
     expect(await run()).toEqual({ data: { trail: 'app base top' } })
-    await engine.composition.stop()
+    await app.stop()
     expect(log).toEqual(['start base', 'start top', 'request', 'stop top', 'stop base'])
   })
 
@@ -176,7 +176,7 @@ describe('planning with modules', () => {
     ['{ products { price } }', 'stitched'],
   ])('gives %s to %s', async (query, expected) => {
     const modules = { reviews: reviews(), guard: { middleware: { 'Product.price': (_, next) => next() } } }
-    const { engine, ask } = await startGateway({ sources: { local: local(), shop: await serveShop() }, modules })
+    const { app, ask } = await startGateway({ sources: { local: local(), shop: await serveShop() }, modules })
     const { kind, source } = choosePlan(parse(query), engine.sources)
     expect([source?.name ?? kind, (await ask(query)).body.errors]).toEqual([expected, undefined])
   })

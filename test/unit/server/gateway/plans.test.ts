@@ -1,10 +1,10 @@
 import { execute, GraphQLScalarType, parse } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
-import { createAdHocDocuments } from '../../../../src/runtime/server/guards/documents'
+import { createAdHocDocuments } from '../../../../src/runtime/server/pipeline/limits/documents'
 import * as compiler from '../../../../src/runtime/server/local/compile'
 import { prepareLocal } from '../../../../src/runtime/server/local/runner'
-import { choosePlan } from '../../../../src/runtime/server/plans/plan'
+import { choosePlan } from '../../../../src/runtime/server/gateway/plan'
 import { makeEngine, startGateway } from '../../../helpers/gateway'
 import { compileAgainst } from '../../../helpers/project'
 import { serveRemote, sleep } from '../../../helpers/servers'
@@ -33,13 +33,13 @@ describe('planning', () => {
     ['{ farRoot { near } }', 'stitched'],
     ['{ near __schema { __typename } }', 'stitched'],
   ])('runs %s as %s', async (text, kind) => {
-    const { engine, ask } = await setUp()
+    const { app, ask } = await setUp()
     expect(choosePlan(parse(text), engine.sources).kind).toBe(kind)
     expect((await ask(text)).body).toEqual({ data: expect.any(Object) })
   })
 
   it('builds no remote or stitched schema until an operation needs it', async () => {
-    const { engine, named, ask } = await setUp('query Near { near } query Both { near far } query Mixed { farRoot { near } }')
+    const { app, named, ask } = await setUp('query Near { near } query Both { near far } query Mixed { farRoot { near } }')
     const remoteSchema = vi.spyOn(engine.sources[1], 'schema')
     await named('Near')
     await ask('{ a: near }')

@@ -2,7 +2,7 @@ import { mergeSchemas } from '@graphql-tools/schema'
 import { execute, parse } from 'graphql'
 import { describe, expect, it, vi } from 'vitest'
 import { prepareLocal } from '../../../../src/runtime/server/local/runner'
-import { choosePlan } from '../../../../src/runtime/server/plans/plan'
+import { choosePlan } from '../../../../src/runtime/server/gateway/plan'
 import { takeLogs } from '../../../helpers/console'
 import { ROUTES, startGateway } from '../../../helpers/gateway'
 import { createRandom } from '../../../helpers/random'
@@ -33,7 +33,7 @@ async function compare(schema, sources, seed, count, settings = {}) {
     }
   }
   expect(takeLogs().split('\n').filter(line => line && !line.includes('Cannot return null'))).toEqual([])
-  return new Set(operations.map(({ name }) => choosePlan(gateway.engine.operations.byName(name).document, gateway.engine.sources).kind))
+  return new Set(operations.map(({ name }) => choosePlan(gateway.app.operations.byName(name).document, gateway.engine.sources).kind))
 }
 
 describe('every plan and every route agrees with graphql-js', { timeout: 120_000 }, () => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { withoutCredentials } from '../../../../src/runtime/server/doors/credentials'
+import { withoutCredentials } from '../../../../src/runtime/server/http/credentials'
 
 const TOKEN = 'a-token-of-some-length'
 const having = headers => ({ header: name => headers[name] })

@@ -216,8 +216,8 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
     })
 
     it('can admit only its own public operations', async () => {
-      const { engine, post, send, ask, named, inProcess, url } = await setUp({ trustedOnly: true })
-      const [hello, secret] = ['Hello', 'Secret'].map(name => engine.operations.byName(name))
+      const { app, post, send, ask, named, inProcess, url } = await setUp({ trustedOnly: true })
+      const [hello, secret] = ['Hello', 'Secret'].map(name => app.operations.byName(name))
       const replies = [await named('Hello'), await post(url, { documentId: `sha256:${hello.own.hash}` }), await send(`${url}?documentId=sha256:${hello.own.hash}`), await ask(hello.text)]
       expect(replies.map(({ body }) => body)).toEqual(Array.from({ length: 4 }).fill({ data: { hello: 'Hello, world' } }))
       expect((await post(url, { documentId: `sha256:${hello.own.hash}`, query: '{ user }' })).body).toEqual({ data: { hello: 'Hello, world' } })
@@ -276,8 +276,8 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the server, %s', (
     })
 
     it('spare the app\'s own operations and introspection', async () => {
-      const { engine, named, ask } = await setUp({ limits, introspection: true })
-      expect([(await named('Deep')).body, (await ask(engine.operations.byName('Deep').text)).body]).toEqual(Array.from({ length: 2 }).fill({ data: { a: { tree: null } } }))
+      const { app, named, ask } = await setUp({ limits, introspection: true })
+      expect([(await named('Deep')).body, (await ask(app.operations.byName('Deep').text)).body]).toEqual(Array.from({ length: 2 }).fill({ data: { a: { tree: null } } }))
       expect(buildClientSchema((await ask(getIntrospectionQuery())).body.data).getType('Tree')).toBeDefined()
       expect(limitOf(await ask('{ __schema { types { name } } tree { tree { tree { id } } } }'))).toBe('depth')
     })

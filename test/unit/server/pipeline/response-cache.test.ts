@@ -3,9 +3,9 @@ import { createSchema } from 'graphql-yoga'
 import { setCookie } from 'h3'
 import { createStorage } from 'unstorage'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
-import { boundedMemory } from '../../../../src/runtime/server/cache/store'
-import { callInProcess } from '../../../../src/runtime/server/doors/in-process'
-import { portOf } from '../../../../src/runtime/server/routes/h3/port'
+import { boundedMemory } from '../../../../src/runtime/server/pipeline/cache/store'
+import { callInProcess } from '../../../../src/runtime/server/http/in-process'
+import { portOf } from '../../../../src/runtime/server/http/h3/request'
 import { takeLogs } from '../../../helpers/console'
 import { ROUTES, startGateway } from '../../../helpers/gateway'
 import { serveRemote, sleep } from '../../../helpers/servers'
@@ -53,8 +53,8 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
   }
 
   it('gives two users and a guest each their own result, at every route', async () => {
-    const { routes, ask, engine, state } = await setUp()
-    for (const call of [routes.named, routes.inProcess, (name, ...rest) => ask(engine.operations.byName(name).text, ...rest)]) {
+    const { routes, ask, app, state } = await setUp()
+    for (const call of [routes.named, routes.inProcess, (name, ...rest) => ask(app.operations.byName(name).text, ...rest)]) {
       for (const user of ['ada', 'bob', undefined]) expect((await call('Me', {}, user && { 'x-user': user })).body).toEqual({ data: { me: user ?? 'guest' } })
     }
     expect(state.runs).toBe(3)
@@ -127,9 +127,9 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
   })
 
   it.each([[{ types: ['Post'] }, 3], [{ operations: ['Me'] }, 3], [undefined, 4], [{ types: ['Other'] }, 2]])('is invalidated by %j', async (what, runs) => {
-    const { named, engine, state } = await setUp()
+    const { named, app, state } = await setUp()
     const both = () => named('Me').then(() => named('Posts'))
-    await both().then(() => engine.cache.invalidate(what)).then(both)
+    await both().then(() => app.invalidate(what)).then(both)
     expect(state.runs).toBe(runs)
   })
 
@@ -184,7 +184,7 @@ it.each([
     await call('SignIn', 'mutation')
     return (await call('Me', 'query')).body
   }
-  const { engine, post, url } = await startGateway({
+  const { app, post, url } = await startGateway({
     sources: { local: createSchema({ typeDefs: 'type Query { me: String } type Mutation { signIn: String }', resolvers }) },
     documents: 'query Me { me } mutation SignIn { signIn }',
     middleware: [signInAndAsk],

@@ -1,8 +1,8 @@
 import { buildClientSchema, buildSchema, getIntrospectionQuery, lexicographicSortSchema, printSchema, validateSchema } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it } from 'vitest'
-import { filterSchema } from '../../../../src/runtime/server/roles/filter'
-import { coordinatesOf, matcher } from '../../../../src/runtime/server/roles/rules'
+import { filterSchema } from '../../../../src/runtime/server/pipeline/roles/filter'
+import { coordinatesOf, matcher } from '../../../../src/runtime/server/core/coordinates'
 import { codeOf, ROUTES, startGateway, subscribeTo } from '../../../helpers/gateway'
 import { createRandom } from '../../../helpers/random'
 import { serveRemote } from '../../../helpers/servers'
@@ -99,7 +99,7 @@ describe.each([['a local source', false, []], ['a remote', true, []], ['a remote
   })
 
   it('build each view once', async () => {
-    const { engine } = await setUp()
+    const { app } = await setUp()
     expect(await engine.views.of({ role: 'partner' })).toBe(await engine.views.of({ role: 'partner' }))
   })
 })

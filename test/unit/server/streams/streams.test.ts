@@ -132,12 +132,12 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('a stream, %s', (_,
   })
 
   it('sends heartbeats, and ends without `complete` on shutdown', async () => {
-    const { url, engine, listening } = await setUp()
+    const { url, app, listening } = await setUp()
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] })
     onTestFinished(() => vi.useRealTimers())
     const response = await fetch(`${url}/op/Room?variables={"id":1}`)
     vi.advanceTimersByTime(25_000)
-    engine.channels().shutDown()
+    await app.stop()
     expect(await response.text()).toBe(':\n\n'.repeat(3))
     await listening()
   })

@@ -1,0 +1,49 @@
+import type { SubschemaConfig } from '@graphql-tools/delegate'
+import type { GraphQLSchema } from 'graphql'
+import type { RemoteSettings } from '../remote/definition'
+
+/** A source's own names, by the names that the gateway shows. Fields are keyed `Query.shopProducts`. */
+export interface Renames {
+  types: Record<string, string>
+  fields: Record<string, string>
+}
+
+export interface LocalDefinition {
+  type: 'local'
+  name: string
+  /** Both are in the gateway's names. */
+  schema: GraphQLSchema
+  sdl: string
+}
+
+export interface RemoteDefinition extends RemoteSettings {
+  type: 'remote'
+  /** In the gateway's names. */
+  sdl: string
+  renames?: Renames
+  mount: boolean
+}
+
+export type SourceDefinition = LocalDefinition | RemoteDefinition
+
+/** In the gateway's names, so after any `prefix`. */
+export type SourceStitching = Pick<SubschemaConfig, 'transforms' | 'merge'>
+
+export const ROOT_NAMES = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' }
+
+/** For an app in which one part has a root type, and a source has an ordinary type of the same name. */
+export function describeRootClash(root: string, user: string, owner: { name: string, type: string }): string {
+  const cure = owner.type === 'remote'
+    ? `Set \`graphql.schemas.${owner.name}.prefix\`.`
+    : 'Rename that type. A Drizzle table takes its name from its key in `tables`.'
+  return `${user} needs the root type "${root}", but source "${owner.name}" has an ordinary type of that name. ${cure}`
+}
+
+export const NO_SCHEMA = 'There is no GraphQL schema yet. Create server/graphql/schema.ts with '
+  + '`export const schema = createSchema({ typeDefs, resolvers })` from graphql-yoga, '
+  + 'or add a remote under `graphql.schemas` in nuxt.config.ts.'
+
+/** One local source is the gateway's schema as it is. */
+export function needsStitching(sources: { type: string }[]): boolean {
+  return sources.length !== 1 || sources[0]!.type !== 'local'
+}

@@ -1,0 +1,33 @@
+import type { DocumentNode, GraphQLSchema } from 'graphql'
+import type { Operation } from '../core/operations'
+import type { MaybePromise, Result, ResultStream } from '../core/result'
+import type { Run } from '../core/steps'
+import type { ExecuteArgs, Executor } from '../execute/executor'
+import { prepareForStitcher } from './delegation/document'
+import { collectingErrors } from './delegation/errors'
+
+export type Execute = (run: Run, part?: ExecuteArgs['part']) => MaybePromise<Result | ResultStream>
+
+type ExecuteDocument = (document: DocumentNode, ...args: Parameters<Execute>) => ReturnType<Execute>
+
+function bind(executor: Executor, { type, name, own }: Operation, schema: GraphQLSchema): ExecuteDocument {
+  const execute = type === 'subscription' ? executor.subscribe : executor.execute
+  return (document, { variables, context, settings }, part) => {
+    const args = { schema, document, operationName: name, variableValues: variables, contextValue: context }
+    if (settings?.executeInParts) return settings.executeInParts(args)
+    return execute(Object.assign(args, settings, { isOwn: !!own, part }))
+  }
+}
+
+/** For a schema in which every resolver is local. */
+export function prepareExecution(executor: Executor, operation: Operation, schema: GraphQLSchema): Execute {
+  const execute = bind(executor, operation, schema)
+  return (run, part) => execute(operation.document, run, part)
+}
+
+/** For the stitched schema, in which graphql-tools resolves the fields of remotes. The context must be the run's own. */
+export function prepareStitchedExecution(executor: Executor, operation: Operation, schema: GraphQLSchema): Execute {
+  const execute = bind(executor, operation, schema)
+  const documentFor = prepareForStitcher(operation, schema)
+  return (run, part) => collectingErrors(run.context, () => execute(documentFor(run.variables), run, part))
+}

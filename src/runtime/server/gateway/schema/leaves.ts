@@ -1,0 +1,107 @@
+// Sources may share a scalar or an enum and each give it other internal values, but the gateway has one type of that
+// name. So values are converted, through their serialized form, on their way to and from the other sources.
+import type { GraphQLInputType, GraphQLLeafType, GraphQLNamedType, GraphQLOutputType } from 'graphql'
+import {
+  getNamedType,
+  getNullableType,
+  GraphQLScalarType,
+  isEnumType,
+  isInputObjectType,
+  isListType,
+  isScalarType,
+  isSpecifiedScalarType,
+} from 'graphql'
+import { isRecord } from '../../../shared/records'
+import { fingerprint } from '../../core/fingerprint'
+import { isPromise } from '../../core/result'
+
+const IDENTITY = new GraphQLScalarType({ name: 'Any' }).serialize
+
+/** Whether a type's internal values can differ from what goes over the wire. */
+export function isCustomLeaf(type: GraphQLNamedType | undefined): type is GraphQLLeafType {
+  if (isEnumType(type)) return true
+  if (!isScalarType(type) || isSpecifiedScalarType(type)) return false
+  return type.serialize !== IDENTITY || type.parseValue !== IDENTITY
+}
+
+/** Whether two types of one name have the same internal values. */
+export function isSameLeaf(a: GraphQLNamedType, b: GraphQLNamedType): boolean {
+  if (isEnumType(a) && isEnumType(b)) return a.getValues().every(({ name, value }) => b.getValue(name)?.value === value)
+  return isScalarType(a) && isScalarType(b) && a.serialize === b.serialize && a.parseValue === b.parseValue
+}
+
+/** A value that the gateway's type could not hold unchanged, such as one that a remote's enum has gained. */
+class Serialized {
+  constructor(readonly value: unknown) {}
+
+  toJSON(): unknown {
+    return this.value
+  }
+}
+
+const acceptsSerialized = new WeakSet<GraphQLLeafType>()
+
+/** Gives the conversion from serialized values to those of `type`, which must be the gateway's own copy. */
+export function parserOf(type: GraphQLLeafType): (serialized: unknown) => unknown {
+  if (!acceptsSerialized.has(type)) {
+    acceptsSerialized.add(type)
+    const serialize = type.serialize.bind(type)
+    type.serialize = ((value: unknown) => value instanceof Serialized ? value.value : serialize(value)) as never
+  }
+  return (serialized) => {
+    try {
+      const parsed = type.parseValue(serialized)
+      if (parsed != null && fingerprint(type.serialize(parsed)) === fingerprint(serialized)) return parsed
+    }
+    catch { /* It is valid for its own source. */ }
+    return new Serialized(serialized)
+  }
+}
+
+/** Converts what a resolver returned. Whatever is wrong with it is left for the executor to find, at its place. */
+export function mapOutputLeaves(value: unknown, declared: GraphQLOutputType, convert: (leaf: unknown) => unknown): unknown {
+  if (isPromise(value)) return value.then(settled => mapOutputLeaves(settled, declared, convert))
+  if (value == null || value instanceof Error) return value
+
+  const type = getNullableType(declared)
+  if (isListType(type)) {
+    const isIterable = typeof value === 'object' && Symbol.iterator in value
+    if (!isIterable) return value
+    return Array.from(value as Iterable<unknown>, item => mapOutputLeaves(item, type.ofType, convert))
+  }
+  try {
+    return convert(value)
+  }
+  catch (error) {
+    return error instanceof Error ? error : new Error(String(error))
+  }
+}
+
+export type ConvertLeaf = (value: unknown, type: GraphQLLeafType) => unknown
+
+/** Converts the enums and custom scalars in a coerced input value. */
+export function mapInputLeaves(value: unknown, declared: GraphQLInputType, convert: ConvertLeaf): unknown {
+  const type = getNullableType(declared)
+  if (value == null) return value
+  if (isListType(type)) {
+    const mapItem = (item: unknown): unknown => mapInputLeaves(item, type.ofType, convert)
+    return Array.isArray(value) ? value.map(mapItem) : mapItem(value)
+  }
+  if (!isInputObjectType(type)) return isSpecifiedScalarType(type) ? value : convert(value, type)
+  if (!isRecord(value)) return value
+
+  const fields = type.getFields()
+  return Object.fromEntries(Object.entries(value).map(([name, item]) =>
+    [name, fields[name] ? mapInputLeaves(item, fields[name].type, convert) : item]))
+}
+
+/** Whether an input of this type can hold one of the named leaves, at any depth. */
+export function holdsLeaf(declared: GraphQLInputType, names: Set<string>): boolean {
+  const reached = new Set([getNamedType(declared)])
+  for (const type of reached) {
+    if (names.has(type.name)) return true
+    if (!isInputObjectType(type)) continue
+    for (const field of Object.values(type.getFields())) reached.add(getNamedType(field.type))
+  }
+  return false
+}

@@ -1,0 +1,68 @@
+// Only a development server imports this folder.
+import { readFileSync, statSync } from 'node:fs'
+import type { OwnOperations } from '../../core/operations'
+import { createOwnOperations } from '../../core/operations'
+import type { Step } from '../../core/steps'
+import type { SourceDefinition } from '../../gateway/definition'
+import type { Source } from '../../gateway/source'
+import type { RemoteAddress } from '../../remote/definition'
+import type { Route } from '../route'
+import type { Journal } from './journal'
+import { tracingCalls, tracingSteps } from './journal'
+import { onNextWorker } from './plugin'
+import type { DevtoolsParts } from './route'
+import { createDevtoolsRoute } from './route'
+
+/** What development adds to the parts of the server, as they are wired. */
+export interface Instrument {
+  operations: (initial: OwnOperations) => OwnOperations
+  source: (source: Source, definition: SourceDefinition, address?: RemoteAddress) => Source
+  steps: (steps: Step[]) => Step[]
+  route: (parts: DevtoolsParts) => Route
+  /** Calls back when a rebuilt server takes this one's place. */
+  onReplaced: (listener: () => void) => void
+}
+
+export function createInstrument(operationsFile: string, script: string): Instrument {
+  const journal: Journal = { sources: [], traces: [] }
+  return {
+    operations: initial => reloading(operationsFile, initial),
+    source(source, definition, address) {
+      journal.sources.push({ name: source.name, type: source.type, detail: describe(definition, address) })
+      return source.type === 'remote' ? tracingCalls(source) : source
+    },
+    steps: steps => tracingSteps(journal, steps),
+    route: parts => createDevtoolsRoute(journal, script, parts),
+    onReplaced: onNextWorker,
+  }
+}
+
+/** Reads the file again whenever it changes, so that saving a document needs no rebuild of the server. */
+function reloading(file: string, initial: OwnOperations): OwnOperations {
+  let loaded = { version: '', operations: initial }
+  function current(): OwnOperations {
+    try {
+      const { mtimeMs, size } = statSync(file)
+      const version = `${mtimeMs} ${size}`
+      if (loaded.version !== version) {
+        loaded = { version, operations: createOwnOperations(JSON.parse(readFileSync(file, 'utf8'))) }
+      }
+    }
+    catch { /* It is being written. */ }
+    return loaded.operations
+  }
+  return {
+    records: () => current().records(),
+    byName: name => current().byName(name),
+    byDocumentId: id => current().byDocumentId(id),
+    byText: text => current().byText(text),
+  }
+}
+
+/** A URL's credentials, path and query may all be secret, and so are the values of headers. */
+function describe(source: SourceDefinition, address?: RemoteAddress): string {
+  if (source.type === 'local') return ''
+  const origin = URL.canParse(String(address?.url)) ? new URL(address!.url).origin : 'URL set by middleware'
+  const headers = Object.keys(address?.headers ?? {}).map(name => `${name}: [redacted]`)
+  return [origin, ...headers, ...source.mount ? [] : ['not mounted']].join(', ')
+}

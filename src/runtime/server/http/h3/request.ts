@@ -1,0 +1,101 @@
+import type { ServerResponse } from 'node:http'
+import type { H3Event } from 'h3'
+import { appendResponseHeader, createEvent, getRequestHeaders, getRequestHost, getRequestProtocol } from 'h3'
+import type { HeaderMap } from '../../../shared/wire'
+import type { Limits } from '../../core/options'
+import { HttpRequest, requestFactory } from '../request'
+import { readBody } from './body'
+
+/** h3 1, straight on Node's request and response. Web `Request` and `Response` objects would triple the cost of a call. */
+class H3Request extends HttpRequest {
+  declare readonly event: H3Event
+  declare private listeners?: Set<() => void>
+
+  header(name: string): string | undefined {
+    const value = this.event.node.req.headers[name]
+    return Array.isArray(value) ? value.join(', ') : value
+  }
+
+  headers(): HeaderMap {
+    // HTTP/2's pseudo-headers are not valid in a `Request`.
+    return Object.fromEntries(Object.entries(getRequestHeaders(this.event)).filter(([name, value]) => value && name[0] !== ':')) as HeaderMap
+  }
+
+  origin(): string {
+    const host = getRequestHost(this.event)
+    return `${getRequestProtocol(this.event)}://${/^(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?$/i.test(host) ? host : 'localhost'}`
+  }
+
+  onLeave(listener: () => void): () => void {
+    const { res } = this.event.node
+    if (res.destroyed && !res.writableEnded) listener()
+    if (!this.listeners) {
+      const listeners = this.listeners = new Set()
+      // The request closes once its body is read; only the response tells us that the client left.
+      res.once('close', () => res.writableEnded || listeners.forEach(notify => notify()))
+    }
+    this.listeners.add(listener)
+    return () => this.listeners!.delete(listener)
+  }
+
+  waitUntil(work: Promise<unknown>): void {
+    this.event.waitUntil?.(work)
+  }
+
+  method(): string {
+    return this.event.method
+  }
+
+  search(): string {
+    const { path } = this.event
+    const start = path.indexOf('?')
+    return start < 0 ? '' : path.slice(start)
+  }
+
+  name(): string {
+    return this.event.context.params!.name!
+  }
+
+  readBody(limits: Limits): Promise<Buffer | undefined> {
+    return readBody(this.event, limits)
+  }
+
+  isAnswered(): boolean {
+    return this.event.handled
+  }
+
+  setStatus(status: number): void {
+    this.event.node.res.statusCode = status
+  }
+
+  setHeader(name: string, value: string): void {
+    this.event.node.res.setHeader(name, value)
+  }
+
+  appendHeader(name: string, value: string): void {
+    appendResponseHeader(this.event, name, value)
+  }
+
+  responseHeader(name: string): string[] {
+    const value = this.event.node.res.getHeader(name)
+    return value === undefined ? [] : [value].flat().map(String)
+  }
+
+  connection(): ServerResponse | undefined {
+    const { res } = this.event.node
+    return res.socket || res.destroyed ? res : undefined
+  }
+
+  withHeaders(headers: HeaderMap): HttpRequest {
+    const { node: { req, res }, context, fetch, $fetch, waitUntil, captureError } = this.event
+    const derived = createEvent(Object.create(req, { headers: { value: { ...req.headers, ...headers } } }), res)
+    Object.assign(derived, { context: { ...context }, fetch, $fetch, waitUntil, captureError })
+    return new H3Request(derived, this.settings)
+  }
+
+  fetch(path: string, init: RequestInit): Promise<Response> {
+    return this.event.fetch(this.settings.baseURL.replace(/\/$/, '') + path, init)
+  }
+}
+
+export const requestOf = requestFactory<H3Event>(H3Request)

@@ -1,0 +1,3 @@
+import { handlerFor } from '../handler'
+
+export default handlerFor('endpoint')

@@ -1,0 +1,105 @@
+import type { ServerResponse } from 'node:http'
+import type { RequestEvent } from 'nuxt/server'
+import { serverFetch } from 'nuxt/server'
+import type { FetchInit, HeaderMap } from '../../../shared/wire'
+import type { Limits } from '../../core/options'
+import { HttpRequest, requestFactory } from '../request'
+
+type ServerRequest = Request & { waitUntil?: (work: Promise<unknown>) => void, runtime?: { node?: { res?: ServerResponse } } }
+
+/** `nuxt/server`, whose events hold a web `Request`. */
+class WebRequest extends HttpRequest {
+  declare readonly event: RequestEvent & { req: ServerRequest }
+
+  header(name: string): string | undefined {
+    return this.event.req.headers.get(name) ?? undefined
+  }
+
+  headers(): HeaderMap {
+    return Object.fromEntries([...this.event.req.headers].filter(([name]) => name[0] !== ':'))
+  }
+
+  origin(): string {
+    return this.event.url.origin
+  }
+
+  onLeave(listener: () => void): () => void {
+    const { signal } = this.event.req
+    // The signal may also fire once a response is complete, and work in the background must outlive that.
+    const notify = (): unknown => this.connection()?.writableEnded || listener()
+    if (signal.aborted) notify()
+    signal.addEventListener('abort', notify)
+    return () => signal.removeEventListener('abort', notify)
+  }
+
+  waitUntil(work: Promise<unknown>): void {
+    this.event.req.waitUntil?.(work)
+  }
+
+  method(): string {
+    return this.event.req.method
+  }
+
+  search(): string {
+    return this.event.url.search
+  }
+
+  name(): string {
+    return this.event.url.pathname.replace(/\/$/, '').split('/').at(-1)!
+  }
+
+  async readBody(limits: Limits): Promise<Buffer | undefined> {
+    const { req } = this.event
+    const max = limits[this.bodyLimit()]
+    if (Number(this.header('content-length')) > max) return
+    if (req.bodyUsed) throw new Error('Server middleware has consumed the body of a GraphQL request. Have it read `event.req.clone()`.')
+
+    const chunks: Uint8Array[] = []
+    const reader = req.body?.getReader()
+    for (let size = 0, step = await reader?.read(); step?.value; step = await reader!.read()) {
+      // Not cancelled, which would close the connection before the refusal is sent.
+      if ((size += step.value.length) > max) return
+      chunks.push(step.value)
+    }
+    return Buffer.concat(chunks)
+  }
+
+  isAnswered(): boolean {
+    return !!this.connection()?.headersSent
+  }
+
+  setStatus(status: number): void {
+    this.event.res.status = status
+  }
+
+  setHeader(name: string, value: string): void {
+    this.event.res.headers.set(name, value)
+  }
+
+  appendHeader(name: string, value: string): void {
+    this.event.res.headers.append(name, value)
+  }
+
+  responseHeader(name: string): string[] {
+    const { headers } = this.event.res
+    return name === 'set-cookie' ? headers.getSetCookie() : [headers.get(name) ?? []].flat()
+  }
+
+  connection(): ServerResponse | undefined {
+    return this.event.req.runtime?.node?.res
+  }
+
+  withHeaders(headers: HeaderMap): HttpRequest {
+    const { req, res, context } = this.event
+    const request = Object.assign(new Request(req.url, { headers: { ...this.headers(), ...headers }, signal: req.signal }), { runtime: req.runtime, waitUntil: req.waitUntil })
+    const own = { req: { value: request }, res: { value: res }, context: { value: { ...context } } }
+    return new WebRequest(Object.create(this.event, own), this.settings)
+  }
+
+  fetch(path: string, init: FetchInit): Promise<Response> {
+    const { 'content-length': _, ...headers } = this.headers()
+    return serverFetch(this.event, path as never, { ...init, headers: { ...headers, accept: '*/*', ...init.headers } } as never) as Promise<Response>
+  }
+}
+
+export const requestOf = requestFactory<RequestEvent>(WebRequest)

@@ -1,0 +1,132 @@
+import type { GraphQLSchema } from 'graphql'
+import { digest } from 'ohash/crypto'
+import type { Storage } from 'unstorage'
+import { canonical } from '../../../shared/records'
+import type { Variables } from '../../../shared/wire'
+import { hasFiles } from '../../../shared/wire'
+import type { Caller } from '../../core/caller'
+import { executionOf } from '../../core/execution'
+import type { Operation, OwnOperations } from '../../core/operations'
+import type { MaybePromise, Result } from '../../core/result'
+import { isStream } from '../../core/result'
+import { selectedTypes } from '../../core/selected-types'
+import { operationOf } from '../../core/selection'
+import type { Next, Run, Step } from '../../core/steps'
+import { roleOf } from '../../core/steps'
+import type { CachePolicy, ResponseCacheConfig } from './policy'
+import { resolvePolicies } from './policy'
+import type { EntryKeys } from './queries'
+import { createQueryCache } from './queries'
+import { ALL_STAMP, createStamps, operationStamp, typeStamp } from './stamps'
+import { forgiving } from './store'
+
+export interface Invalidation<Name extends string = string> {
+  /** Names of object types. */
+  types?: string[]
+  operations?: Name[]
+}
+
+export interface ResponseCache {
+  step: Step
+  invalidate: (what?: Invalidation) => Promise<void>
+  /** The `Cache-Control` for a good reply to a cached query. */
+  cacheControl: (operation: Operation, caller: Caller) => Promise<string | undefined>
+}
+
+export interface CacheParts {
+  storage: Storage
+  operations: OwnOperations
+  /** Every header of the caller's that some remote gets. */
+  forwardHeaders: string[]
+  schema: () => MaybePromise<GraphQLSchema>
+}
+
+/** Decides which queries are cached and for whom, and what a mutation makes stale. */
+export function createResponseCache(config: ResponseCacheConfig, parts: CacheParts): ResponseCache {
+  const { storage, operations, forwardHeaders, schema } = parts
+  const queryNames = operations.records().filter(({ type }) => type === 'query').map(({ name }) => name)
+  const policyOf = resolvePolicies(config, queryNames)
+  const store = forgiving(storage)
+  const stamps = createStamps(store)
+  const throughCache = createQueryCache(store, stamps)
+
+  // A query is `public` by its config, but a source may say that a result depends on who asked.
+  const personalQueries = new Set<string>()
+  const keptFromCDN = new WeakSet<Caller>()
+
+  const forwardedBy = (caller: Caller): unknown[] => forwardHeaders.map(name => caller.header(name))
+
+  function keyFor(run: Run, owner: unknown): string {
+    const facts = [run.operation.own!.hash, declaredVariables(run), owner, roleOf(run.context), forwardedBy(run.caller)]
+    return `entry:${digest(canonical(facts))}`
+  }
+
+  async function personalKeyFor(run: Run, policy: CachePolicy): Promise<string> {
+    const session = await config.session(run.context as never, run.caller.event as never) ?? null
+    if (session !== null && typeof session !== 'string' && typeof session !== 'number') {
+      throw new TypeError('`responseCache.session` must return a string, a number or null.')
+    }
+    // The list keeps a guest's own result apart from the one that all sessions share.
+    return keyFor(run, policy.public ? [session] : session)
+  }
+
+  async function cachedQuery(run: Run, next: Next, policy: CachePolicy): Promise<Result> {
+    if (stamps.isBehind() || hasFiles(run.variables)) return await next(run) as Result
+    const personalKey = (): Promise<string> => personalKeyFor(run, policy)
+    const keys: EntryKeys = {}
+    if (policy.public) keys.shared = keyFor(run, null)
+    if (!policy.public || personalQueries.has(run.operation.own!.name)) keys.personal = await personalKey()
+    return throughCache(run, next, { ttl: policy.ttl, keys, personalKey })
+  }
+
+  const query: Step = async (run, next) => {
+    const { own } = run.operation
+    const policy = own && policyOf(own.name)
+    if (!policy) return next(run)
+
+    const result = await cachedQuery(run, next, policy)
+    const { isPersonal, hasFallback } = executionOf(run.context)!
+    if (policy.public && isPersonal) personalQueries.add(own.name)
+    if (policy.public && (isPersonal || hasFallback)) keptFromCDN.add(run.caller)
+    return result
+  }
+
+  const mutation: Step = async (run, next) => {
+    const { own, document } = run.operation
+    const result = await next(run) as Result
+    const hasRun = result.data !== undefined || result.json || isStream(result)
+    if (!hasRun) return result
+
+    const returned = own?.types ?? selectedTypes(document, await schema())
+    const types = [...returned, ...executionOf(run.context)!.changedTypes]
+    // Before the reply, since the client refetches as soon as it has it.
+    if (types.length) await stamps.renew(types.map(typeStamp))
+    return result
+  }
+
+  const steps: Record<Operation['type'], Step> = { query, mutation, subscription: (run, next) => next(run) }
+  return {
+    step: (run, next) => steps[run.operation.type](run, next),
+    async invalidate(what) {
+      const { types = [], operations: names = [] } = what ?? {}
+      const keys = what ? [...types.map(typeStamp), ...names.map(operationStamp)] : [ALL_STAMP]
+      if (keys.length && !await stamps.renew(keys)) {
+        throw new Error('The store of the response cache is down. The invalidation is tried again until it is back.')
+      }
+    },
+    async cacheControl({ name, type }, caller) {
+      const policy = type === 'query' && policyOf(name!)
+      if (!policy) return
+      // A CDN knows neither sessions, nor roles, nor the headers that go to remotes.
+      const isCallersOwn = keptFromCDN.has(caller) || caller.cookieCount() > 0 || forwardedBy(caller).some(Boolean)
+      const isShared = policy.public && !isCallersOwn && roleOf(await caller.context()) === 'anonymous'
+      return isShared ? `public, max-age=0, s-maxage=${Math.floor(policy.ttl / 1000)}` : 'private, no-cache'
+    },
+  }
+}
+
+/** Any other variable has no effect on the result, and would let a caller fill the store. */
+function declaredVariables({ operation, variables }: Run): Variables {
+  const names = operationOf(operation.document).variableDefinitions?.map(({ variable }) => variable.name.value) ?? []
+  return Object.fromEntries(Object.entries(variables).filter(([name]) => names.includes(name)))
+}

@@ -1,0 +1,56 @@
+import type { DocumentNode, GraphQLSchema } from 'graphql'
+import { isNonNullType, locatedError } from 'graphql'
+import type { Variables } from '../../shared/wire'
+import { RemoteError } from '../core/errors'
+import type { Result, Runner } from '../core/result'
+import { isStream, mapOutput, streamOf } from '../core/result'
+import { collectFields, fragmentsOf, operationOf } from '../core/selection'
+import { coerceVariables } from '../core/variables'
+import type { RemoteClient } from './client'
+
+interface Sent {
+  text: string
+  /** Whether the caller wrote this text, so that the locations of errors mean something to them. */
+  isOriginal: boolean
+}
+
+/** Forwards an operation, with no second execution here. `schema` and `document` are in the gateway's names. */
+export function prepareForward(client: RemoteClient, schema: GraphQLSchema, document: DocumentNode, { text, isOriginal }: Sent): Runner {
+  const { operation: type, name, variableDefinitions, selectionSet } = operationOf(document)
+  const operation = { type, query: text, operationName: name?.value }
+  const declared = variableDefinitions?.map(({ variable }) => variable.name.value) ?? []
+
+  /** As if each root field had thrown the error. */
+  function failFields(error: unknown, variables: Variables): Result {
+    const root = schema.getRootType(type)!
+    const fields = [...collectFields([selectionSet], fragmentsOf(document), { variables })]
+    const failed = fields.filter(([, [node]]) => node!.name.value !== '__typename')
+    const isFatal = failed.some(([, [node]]) => isNonNullType(root.getFields()[node!.name.value]?.type))
+    const data = Object.fromEntries(fields.map(([key, [node]]) => [key, node!.name.value === '__typename' ? root.name : null]))
+    return { data: isFatal ? null : data, errors: failed.length ? failed.map(([key, nodes]) => locatedError(error, nodes, [key])) : undefined }
+  }
+
+  return async (variables, context) => {
+    const { coerced, errors } = coerceVariables(schema, variableDefinitions, variables)
+    if (errors) return { errors }
+
+    // As the caller sent them: the remote applies its own defaults and parses its own scalars.
+    const sent: Variables = {}
+    for (const key of declared) if (Object.hasOwn(variables, key)) sent[key] = variables[key]
+    try {
+      const output = await client.call(operation, sent, context)
+      // A subscription that was answered once, by middleware perhaps, is a stream of that one result.
+      const isLone = type === 'subscription' && !isStream(output) && output.data
+      return mapOutput(isLone ? streamOf(output) : output, result => isOriginal || !result.errors ? result : { data: result.data, errors: result.errors.map(withoutLocations) })
+    }
+    catch (error) {
+      const { data, errors } = failFields(error, coerced)
+      return type === 'subscription' ? { errors } : { data, errors }
+    }
+  }
+}
+
+function withoutLocations(error: NonNullable<Result['errors']>[number]): RemoteError {
+  const { locations, ...entry } = error.toJSON()
+  return new RemoteError(entry)
+}

@@ -1,0 +1,15 @@
+import type { Incoming } from './exchange'
+import type { RemoteRequest } from './middleware'
+
+export interface StreamSink {
+  /** The remote has taken the subscription. */
+  open: () => void
+  /** The remote answered once, in place of a stream. */
+  reply: (incoming: Incoming) => void
+  next: (payload: unknown) => void
+  /** With no error, the remote completed it. */
+  end: (error?: unknown) => void
+}
+
+/** Subscribes at a remote, and returns the way to stop. */
+export type StreamTransport = (request: RemoteRequest, sink: StreamSink, maxBytes: number) => () => void

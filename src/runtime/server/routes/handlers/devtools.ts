@@ -1,4 +1,0 @@
-import { devtoolsDoor } from '../../dev/door'
-import { route } from '../route'
-
-export default route(devtoolsDoor)

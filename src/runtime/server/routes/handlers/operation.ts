@@ -1,4 +1,0 @@
-import { namedDoor } from '../../doors/named'
-import { route } from '../route'
-
-export default route(namedDoor)

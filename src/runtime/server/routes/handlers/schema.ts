@@ -1,4 +1,0 @@
-import { schemaDoor } from '../../doors/sdl'
-import { route } from '../route'
-
-export default route(schemaDoor)

@@ -1,4 +1,0 @@
-import { streamDoor } from '../../doors/stream'
-import { route } from '../route'
-
-export default route(streamDoor)

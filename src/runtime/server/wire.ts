@@ -1,0 +1,119 @@
+// The one file that knows every room. It gives each part the pieces that it needs.
+import { createExecutionStep } from './core/execution'
+import { createOwnOperations } from './core/operations'
+import { once } from './core/result'
+import { rulesOf } from './core/source-rules'
+import type { Definition } from './definition'
+import { createExecutor } from './execute/executor'
+import { createGateway } from './gateway/gateway'
+import type { Gateway } from './gateway/gateway'
+import type { Composition } from './gateway/modules/compose'
+import { createLocalSource, createRemoteSource } from './gateway/source'
+import { createInProcess } from './http/in-process'
+import type { Respond } from './http/respond'
+import { respondDirectly } from './http/respond'
+import type { Route } from './http/route'
+import { createServe } from './http/route'
+import { createEndpointRoute } from './http/routes/endpoint'
+import { createOperationRoute } from './http/routes/operation'
+import { createSchemaRoute } from './http/routes/schema'
+import { createStreamRoute } from './http/routes/stream'
+import type { GraphQLServer, Host, RouteName } from './http/server'
+import type { YogaServer } from './http/yoga/server'
+import { createResponseCache } from './pipeline/cache/response-cache'
+import { createObserver } from './pipeline/observers'
+import { createPipeline } from './pipeline/pipeline'
+import { createRoles } from './pipeline/roles/roles'
+import { createChannels } from './streams/channels'
+
+/** The sources and modules as one schema. The build does this too, to learn what the server will show. */
+export function wireGateway(
+  definition: Definition,
+  { addresses, isMocked }: Pick<Host, 'addresses' | 'isMocked'>,
+): { gateway: Gateway, composition?: Composition, definitions: Definition['sources'] } {
+  const { config, instrument, createContext } = definition
+  const executor = createExecutor({ generate: definition.generate })
+  const mocked = isMocked ? definition.mock?.() : undefined
+  const definitions = mocked ? [mocked] : definition.sources
+
+  const sources = definitions.map((given) => {
+    const address = addresses[given.name]
+    const source = given.type === 'local' ? createLocalSource(given, executor) : createRemoteSource(given, address)
+    return instrument?.source(source, given, address) ?? source
+  })
+  const composition = definition.compose?.({
+    sources: mocked ? [] : sources,
+    unmounted: definitions.flatMap(given => given.type === 'remote' && !given.mount ? given.name : []),
+    stitching: config.stitch ?? {},
+    executor,
+    createContext,
+  })
+  return { gateway: createGateway(sources, executor, mocked ? undefined : composition), composition, definitions }
+}
+
+export function wireServer(definition: Definition, host: Host): GraphQLServer {
+  const { options, config, instrument } = definition
+  const { gateway, composition, definitions } = wireGateway(definition, host)
+  const { schema, prepare } = gateway
+  const built = createOwnOperations(definition.operations)
+  const operations = instrument?.operations(built) ?? built
+
+  // The pipeline. A role comes before any step that could answer what the role may not ask.
+  const sourceRules = definitions.flatMap(source => source.type === 'local' ? rulesOf(source.schema) ?? [] : [])
+  const forwardHeaders = [...new Set(definitions.flatMap(source => source.type === 'remote' ? source.forwardHeaders : []))]
+  const hasRoles = !!config.roles || sourceRules.length > 0
+  const roles = hasRoles ? createRoles({ roles: config.roles, sourceRules, schema, options }) : undefined
+  const cache = config.responseCache
+    && createResponseCache(config.responseCache, { storage: host.storage('graphql'), operations, forwardHeaders, schema })
+  const steps = [
+    (sourceRules.length > 0 || cache) && createExecutionStep(composition?.guardOf),
+    roles?.step,
+    cache?.step,
+    composition?.step,
+  ].filter(step => !!step)
+  const observer = config.onOperation && createObserver(config.onOperation)
+  const pipeline = createPipeline({ steps: instrument?.steps(steps) ?? steps, prepare, observer, options })
+
+  // Yoga loads with the first ad-hoc document, or with the first operation that plugins must see.
+  const { plugins = [] } = config
+  const hasPlugins = plugins.length > 0
+  let loadingYoga: Promise<YogaServer> | undefined
+  const yoga = (): Promise<YogaServer> => loadingYoga ??= import('./http/yoga/server').then(({ createYogaServer }) =>
+    createYogaServer({ plugins, options, operations, gateway, pipeline, observer, hasRoles }))
+  const throughPlugins: Respond = async (...args) => (await yoga()).respond(...args)
+  const respond = hasPlugins ? throughPlugins : respondDirectly(pipeline.run, options)
+
+  // The routes.
+  const { limits, introspection } = options
+  const hasSchema = !gateway.isEmpty
+  const channels = once(() => createChannels(limits))
+  const graphiql = definition.graphiql && (() => definition.graphiql!(operations, host.storage('assets:graphiql')))
+  const routes: Record<RouteName, Route | undefined> = {
+    endpoint: createEndpointRoute({ yoga, limits, graphiql }),
+    operation: createOperationRoute({ operations, respond, limits, cacheControl: cache?.cacheControl }),
+    stream: createStreamRoute({ operations, respond, yoga, channels, options }),
+    schema: createSchemaRoute({
+      introspection,
+      schemaFor: async caller => roles ? roles.schemaFor(await caller.context()) : schema(),
+      respondThroughPlugins: hasPlugins ? throughPlugins : undefined,
+    }),
+    devtools: instrument?.route({ operations, prepare, modules: composition?.modules ?? [], hasPlugins }),
+  }
+  const serve = createServe({ options, channels, hasSchema })
+  instrument?.onReplaced(() => channels().shutDown())
+
+  return {
+    operations,
+    gateway,
+    requestSettings: { createContext: composition?.createContext ?? definition.createContext, baseURL: host.baseURL },
+    serve: (name, request) => serve(routes[name]!, request),
+    inProcess: createInProcess({ operations, respond, options, hasSchema }),
+    invalidate: async what => cache?.invalidate(what),
+    start: async () => composition?.start(),
+    async stop() {
+      channels().shutDown()
+      await loadingYoga?.then(({ dispose }) => dispose(), () => {})
+      await composition?.stop()
+    },
+  }
+}
