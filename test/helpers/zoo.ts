@@ -1,5 +1,8 @@
 // Schemas that use every feature of GraphQL, and a generator of valid operations for them.
-import { doTypesOverlap, getNamedType, GraphQLError, GraphQLScalarType, isCompositeType, isEnumType, isInputObjectType, isListType, isNonNullType, isUnionType, parse, validate } from 'graphql'
+import {
+  doTypesOverlap, getNamedType, GraphQLError, GraphQLScalarType, isCompositeType, isEnumType, isInputObjectType,
+  isListType, isNonNullType, isRequiredArgument, isUnionType, parse, validate,
+} from 'graphql'
 import { createSchema } from 'graphql-yoga'
 
 const fail = message => new GraphQLError(message, { extensions: { code: 'ZOO' } })
@@ -83,15 +86,22 @@ export function createZoo(tag = '', { query = 'Query', mutation = 'Mutation' } =
   })
 }
 
-/** A valid operation with fragments, aliases, conditions and variables, and several sets of values for them. */
-export function generateOperation(schema, random, name, accepts = () => true) {
+/** Response keys that mean something to a JavaScript object. */
+const AWKWARD_ALIASES = ['__proto__', 'constructor', 'toString', 'then']
+
+/**
+ * A valid operation with fragments, aliases, conditions and variables, and several sets of values for them.
+ * `accepts` picks the root fields. The options are `awkwardAliases`, `minSelections` for each selection set,
+ * and `type`, without which it is a query, or now and then a mutation.
+ */
+export function generateOperation(schema, random, name, accepts = () => true, options = {}) {
   for (;;) {
-    const candidate = attempt(schema, random, name, accepts)
+    const candidate = attempt(schema, random, name, accepts, options)
     if (!validate(schema, parse(candidate.text)).length) return candidate
   }
 }
 
-function attempt(schema, { int, chance, pick }, name, accepts) {
+function attempt(schema, { int, chance, pick }, name, accepts, options) {
   const variables = []
   const fragments = []
   const composites = Object.values(schema.getTypeMap()).filter(type => isCompositeType(type) && !type.name.startsWith('__'))
@@ -124,6 +134,26 @@ function attempt(schema, { int, chance, pick }, name, accepts) {
     return ` @${pick(['skip', 'include'])}(if: ${chance(0.25) ? chance(0.5) : pick(conditions)})`
   }
 
+  function alias() {
+    return options.awkwardAliases && chance(0.15) ? pick(AWKWARD_ALIASES) : `a${aliases++}`
+  }
+
+  function fieldSelection(field, depth, condition = () => '') {
+    const args = field.args
+      .filter(arg => isRequiredArgument(arg) || chance(0.5))
+      .map(arg => `${arg.name}: ${literal(arg.type)}`)
+    const prefix = args.length || chance(0.2) ? `${alias()}: ` : ''
+    const head = `${prefix}${field.name}${args.length ? `(${args})` : ''}${condition()}`
+    const named = getNamedType(field.type)
+    return `${head} ${isCompositeType(named) ? selections(named, depth + 1) : ''}`
+  }
+
+  /** A subscription has one root field, without a condition. */
+  function singleField(root) {
+    const fields = Object.values(root.getFields()).filter(field => accepts(field.name))
+    return `{ ${fieldSelection(pick(fields), 0)} }`
+  }
+
   function selections(type, depth, isRoot) {
     const overlapping = composites.filter(other => doTypesOverlap(schema, type, other))
     const selection = () => {
@@ -138,16 +168,14 @@ function attempt(schema, { int, chance, pick }, name, accepts) {
         return `...${fragments.at(-1).name}${directives()}`
       }
       if (!fields.length || chance(0.1)) return `${chance(0.3) ? 'kind: ' : ''}__typename${directives()}`
-      const field = pick(fields)
-      const args = field.args.filter(arg => (isNonNullType(arg.type) && arg.defaultValue === undefined) || chance(0.5)).map(arg => `${arg.name}: ${literal(arg.type)}`)
-      const named = getNamedType(field.type)
-      return `${args.length || chance(0.2) ? `a${aliases++}: ` : ''}${field.name}${args.length ? `(${args})` : ''}${directives()} ${isCompositeType(named) ? selections(named, depth + 1) : ''}`
+      return fieldSelection(pick(fields), depth, directives)
     }
-    return `{ ${Array.from({ length: 1 + int(3) }, selection).join(' ')} }`
+    return `{ ${Array.from({ length: (options.minSelections ?? 1) + int(3) }, selection).join(' ')} }`
   }
 
-  const type = chance(0.15) ? 'mutation' : 'query'
-  const body = selections(schema.getRootType(type), 0, true)
+  const type = options.type ?? (chance(0.15) ? 'mutation' : 'query')
+  const root = schema.getRootType(type)
+  const body = type === 'subscription' ? singleField(root) : selections(root, 0, true)
   const definitions = variables.map(({ name, type, initial }) => `$${name}: ${type}${initial === undefined ? '' : ` = ${initial}`}`)
   return {
     name,
