@@ -14,9 +14,15 @@ const WORKLOADS = {
   'Feed': {
     'ours': named('Feed'),
     'ours, ad hoc': document('ours', '/api/graphql', 'Feed'),
+    'ours, with a plugin': named('Feed', 'plugin'),
     'mercurius': document('mercurius', '/graphql', 'Feed'),
     'yoga': document('baseline', '/api/yoga', 'Feed'),
     'baseline': document('baseline', '/api/graphql', 'Feed'),
+  },
+  'DataLoader': { ours: named('LoadedFeed'), mercurius: document('mercurius', '/graphql', 'LoadedFeed') },
+  'Mutation': {
+    ours: ['ours', { path: '/api/graphql/op/MarkRead', body: '{"variables":{"n":@@}}' }],
+    mercurius: document('mercurius', '/graphql', 'MarkRead'),
   },
   'Long feed': { ours: named('LongFeed') },
   'Remote feed': {
@@ -32,7 +38,10 @@ const WORKLOADS = {
 }
 
 const TARGETS = [
-  ['Feed', 'ours', 'mercurius', 0.9],
+  ['Feed', 'ours', 'mercurius', 1.3],
+  ['Feed', 'ours, with a plugin', 'mercurius', 0.6],
+  ['DataLoader', 'ours', 'mercurius', 1],
+  ['Mutation', 'ours', 'mercurius', 1],
   ['Feed', 'ours', 'baseline', 8],
   ['Feed', 'ours, ad hoc', 'baseline', 4],
   ['Hello', 'ours', 'constant', 0.75],
@@ -74,6 +83,7 @@ export async function throughput(server, wanted) {
   }
   if (find('Drizzle', 'ours')) judge('Drizzle: our time / by hand', ratio(find('Drizzle', 'by hand'), find('Drizzle', 'ours')), 'at most', 1.3)
   const [short, long] = [find('Feed', 'ours'), find('Long feed', 'ours')]
+  if (short) judge('Feed: our p99 / mercurius', short['p99 ms'] / find('Feed', 'mercurius')['p99 ms'], 'at most', 2)
   if (short && long) {
     judge('Ten times the result: time', short['req/s'] / long['req/s'], 'at most', 12)
     judge('Ten times the result: memory', long['RSS MB'] / short['RSS MB'], 'at most', 12)

@@ -1,5 +1,6 @@
+import { useOnResolve } from '@envelop/on-resolve'
 import { printSchemaWithDirectives } from '@graphql-tools/utils'
-import { buildSchema } from 'graphql'
+import { buildSchema, parse } from 'graphql'
 import { createApp, createRouter, defineEventHandler, readBody, toNodeListener } from 'h3'
 import { createStorage } from 'unstorage'
 import { onTestFinished } from 'vitest'
@@ -122,6 +123,17 @@ export async function subscribeTo({ url }, name, variables = {}, headers = {}) {
   const events = readEvents(response)
   return { response, close: () => controller.abort(), next: async () => events.next().then(({ value }) => value?.data ?? value?.event) }
 }
+
+/** Who answers an operation: `shop` for a forward, `local` for one schema, `gateway`, or several joined by ` + `. */
+export function planOf({ gateway }, text) {
+  const document = parse(text)
+  const { forwarded, executed } = gateway.prepare({ type: document.definitions[0].operation, text, document }).plan
+  const sources = [...executed ? [executed] : [], ...new Set(forwarded.values())]
+  return sources.map(source => source.name ?? source).join(' + ')
+}
+
+/** A plugin that wraps every resolver, so that nothing is forwarded. */
+export const useDelegation = () => useOnResolve(() => {})
 
 export const ROUTES = ['named', 'inProcess', 'endpoint']
 

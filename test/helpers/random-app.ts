@@ -2,12 +2,14 @@
 import { useOnResolve } from '@envelop/on-resolve'
 import { makeExecutableSchema } from '@graphql-tools/schema'
 import { MapperKind, mapSchema } from '@graphql-tools/utils'
-import { execute, getNullableType, GraphQLList, isListType } from 'graphql'
+import { defaultFieldResolver, execute, getNullableType, GraphQLList, isListType } from 'graphql'
 import { createRandomDefinitions } from './random-schema'
 import { serveRemote, yogaFor } from './servers'
 
 /** Lower than the default, since one failure at the root hides the work of every source. */
 const FAULT_RATE = 0.03
+
+const WITH_MIDDLEWARE = ['NearObject1.', 'NearObject2.', 'Mutation.near']
 
 export const createContext = () => ({ loaders: new Map() })
 
@@ -38,7 +40,15 @@ export function createOracleSchema(seed, features, log) {
     typeDefs: parts.map(({ typeDefs }) => typeDefs),
     resolvers: parts.map(({ resolvers }) => resolvers),
   })
-  return mapSchema(schema, { [MapperKind.OBJECT_FIELD]: (field, name) => name.endsWith('Secret') ? null : field })
+  return mapSchema(schema, {
+    [MapperKind.OBJECT_FIELD]: (field, name, type) => {
+      if (name.endsWith('Secret')) return null
+      const hasMiddleware = features.module && WITH_MIDDLEWARE.some(start => `${type}.${name}`.startsWith(start))
+      // The `next` of middleware gives a promise, so a failure there no longer keeps later siblings from starting.
+      const { resolve = defaultFieldResolver } = field
+      return hasMiddleware ? { ...field, resolve: async (...args) => resolve(...args) } : field
+    },
+  })
 }
 
 /** The same schema with every field and item nullable, so that no failure keeps another field from running. */
@@ -70,7 +80,7 @@ export async function createGatewaySettings(seed, features, log, { session, onRe
   }
 
   const passOn = (_, next) => next()
-  const middleware = { 'NearObject1.*': passOn, 'NearObject2.*': passOn, 'Mutation.near*': passOn }
+  const middleware = Object.fromEntries(WITH_MIDDLEWARE.map(start => [`${start}*`, passOn]))
   const modules = features.module ? { ...parts.modules, passThrough: { middleware } } : undefined
 
   const config = {}

@@ -87,11 +87,11 @@ export function createZoo(tag = '', { query = 'Query', mutation = 'Mutation' } =
 }
 
 /** Response keys that mean something to a JavaScript object. */
-const AWKWARD_ALIASES = ['__proto__', 'constructor', 'toString', 'then']
+export const AWKWARD_ALIASES = ['__proto__', 'constructor', 'toString', 'then']
 
 /**
  * A valid operation with fragments, aliases, conditions and variables, and several sets of values for them.
- * `accepts` picks the root fields. The options are `awkwardAliases`, `minSelections` for each selection set,
+ * `accepts` picks the root fields. The options are `awkwardAliases`, a list, `minSelections` for each selection set,
  * and `type`, without which it is a query, or now and then a mutation.
  */
 export function generateOperation(schema, random, name, accepts = () => true, options = {}) {
@@ -135,7 +135,7 @@ function attempt(schema, { int, chance, pick }, name, accepts, options) {
   }
 
   function alias() {
-    return options.awkwardAliases && chance(0.15) ? pick(AWKWARD_ALIASES) : `a${aliases++}`
+    return options.awkwardAliases && chance(0.15) ? pick(options.awkwardAliases) : `a${aliases++}`
   }
 
   function fieldSelection(field, depth, condition = () => '') {

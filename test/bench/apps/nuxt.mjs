@@ -9,8 +9,9 @@ const config = options => `export default defineNuxtConfig({ compatibilityDate: 
 const ours = graphql => config({ modules: [join(ROOT, 'dist/module.mjs')], graphql })
 
 const localSchema = {
-  'server/graphql/schema.ts': `import { createSchema } from 'graphql-yoga'; import { feedSchema } from ${FEED}; export const schema = createSchema(feedSchema())`,
+  'server/graphql/schema.ts': `import { createSchema } from 'graphql-yoga'; import { fullSchema } from ${FEED}; export const schema = createSchema(fullSchema())`,
 }
+const context = { 'server/graphql/context.ts': `export { createContext } from ${FEED}` }
 const heapRoute = { 'server/api/heap.ts': 'export default defineEventHandler(() => { gc(); gc(); return process.memoryUsage() })' }
 const local = { type: 'local', path: 'server/graphql/schema.ts' }
 
@@ -26,9 +27,18 @@ export const nuxtApps = upstream => ({
   ours: {
     'nuxt.config.ts': ours({ schemas: { local, remote: { type: 'remote', url: upstream } } }),
     ...localSchema,
+    ...context,
     'app/operations.gql': Object.values(OPERATIONS).join('\n'),
     'app/app.vue': page(`useGraphQLQuery('RemoteFeed', ${PAGE_VARIABLES})`),
     ...heapRoute,
+  },
+
+  plugin: {
+    'nuxt.config.ts': ours({ schemas: { local, remote: { type: 'remote', url: upstream } } }),
+    ...localSchema,
+    ...context,
+    'app/operations.gql': OPERATIONS.Feed,
+    'server/graphql/config.ts': 'export default defineGraphQLServer({ plugins: [{ onExecute: () => ({ onExecuteDone() {} }) }] })',
   },
 
   // The features that add work to a request, apart from the app that measures the defaults.

@@ -5,7 +5,7 @@ import type { Operation } from '../core/operations'
 import type { MaybePromise } from '../core/result'
 import { once } from '../core/result'
 import { collectFields, fragmentsOf, isolate, operationOf } from '../core/selection'
-import type { Next } from '../core/steps'
+import type { Next, Run } from '../core/steps'
 import type { Executor } from '../execute/executor'
 import { needsStitching } from './definition'
 import { prepareExecution, prepareStitchedExecution } from './execution'
@@ -99,7 +99,9 @@ export function createGateway(given: Source[], executor: Executor, composed?: Co
     const needsOwnContext = executed === 'gateway'
     if (!standIn || !remotes.length) return { plan, needsOwnContext, execute: shortcut }
     const isUntouched = checkUntouched!(standIn, forwardedPartOf(document, plan))
-    return { plan, needsOwnContext, execute: run => isUntouched() ? shortcut(run) : unsplit(run) }
+    // Only the executor knows an error's coordinate.
+    const mayForward = ({ settings }: Run): boolean => !settings?.schemaCoordinateInErrors && isUntouched()
+    return { plan, needsOwnContext, execute: run => mayForward(run) ? shortcut(run) : unsplit(run) }
   }
 
   const prepared = memoizeByIdentity(prepareOperation)

@@ -6,7 +6,7 @@ import { hasBubbled, observe, settle } from '../../../helpers/observe'
 import { createRandom } from '../../../helpers/random'
 import { createRandomSchema } from '../../../helpers/random-schema'
 import { range } from '../../../helpers/random-types'
-import { generateOperation } from '../../../helpers/zoo'
+import { AWKWARD_ALIASES, generateOperation } from '../../../helpers/zoo'
 
 const SEEDS = range(60, index => index + 1)
 const OPERATION_TYPES = [...range(10, () => 'query'), ...range(3, () => 'mutation'), ...range(2, () => 'subscription')]
@@ -24,7 +24,7 @@ function createCase(seed) {
   const { schema, log } = createLoggedSchema(seed)
   const random = createRandom(seed)
   const operations = OPERATION_TYPES.map((type, index) => {
-    const options = { type, awkwardAliases: true, minSelections: 1 + index % 2 }
+    const options = { type, awkwardAliases: AWKWARD_ALIASES, minSelections: 1 + index % 2 }
     const { text, values } = generateOperation(schema, random, `Op${index}`, undefined, options)
     const [first, second] = values
     // The first run is interpreted. The others are compiled: with the same variables, then with different ones.

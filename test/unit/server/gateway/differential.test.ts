@@ -6,7 +6,7 @@ import { hasBubbled, isInData, observe, settle } from '../../../helpers/observe'
 import { createRandom } from '../../../helpers/random'
 import { createContext, createGatewaySettings, createOracleSchema, withoutBubbling } from '../../../helpers/random-app'
 import { range } from '../../../helpers/random-types'
-import { essence, generateOperation } from '../../../helpers/zoo'
+import { AWKWARD_ALIASES, essence, generateOperation } from '../../../helpers/zoo'
 
 const FEATURES = ['remote', 'module', 'plugin', 'role', 'cache']
 const COMBINATIONS = [
@@ -25,12 +25,14 @@ const OPERATION_TYPES = [...range(9, () => 'query'), ...range(2, () => 'mutation
 /** The tags of the remote, and of the module whose resolvers wait for its data. */
 const BEHIND_THE_NETWORK = ['far', 'onFar']
 
-function generateOperations(schema, seed) {
+function generateOperations(schema, seed, features) {
+  // graphql-tools takes a delegated object with the key `then` for a promise, and fails its field.
+  const awkwardAliases = AWKWARD_ALIASES.filter(alias => alias !== 'then' || !features.remote)
   const random = createRandom(seed)
   return OPERATION_TYPES.map((type, index) => {
     // A remote's events can come before the last one is complete, so their calls could not be told apart.
     const accepts = field => type !== 'subscription' || !field.startsWith('far')
-    const options = { type, awkwardAliases: true, minSelections: 1 + index % 2 }
+    const options = { type, awkwardAliases, minSelections: 1 + index % 2 }
     const operation = generateOperation(schema, random, `Op${index}`, accepts, options)
     // The gateway keeps an operation as printed, so only this form has the same locations on both sides.
     return { ...operation, type, text: print(parse(operation.text)) }
@@ -150,7 +152,7 @@ async function compare(seed, features) {
   const log = []
   const oracle = createOracleSchema(seed, features, log)
   const relaxedOracle = withoutBubbling(oracle)
-  const operations = generateOperations(oracle, seed)
+  const operations = generateOperations(oracle, seed, features)
 
   async function expectationFor(operation, variables) {
     const { outcome: results, calls } = await observe(log, () => askOracle(oracle, operation, variables))

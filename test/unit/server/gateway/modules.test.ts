@@ -3,9 +3,8 @@ import { GraphQLError, GraphQLScalarType, parse } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
 import { batchDelegateGraphQL, delegateGraphQL } from '../../../../src/runtime/server/gateway/modules/delegate'
-import { choosePlan } from '../../../../src/runtime/server/gateway/plan'
 import { takeLogs } from '../../../helpers/console'
-import { ROUTES, startGateway, subscribeTo } from '../../../helpers/gateway'
+import { planOf, ROUTES, startGateway, subscribeTo } from '../../../helpers/gateway'
 import { serveRemote, sleep } from '../../../helpers/servers'
 
 const range = length => Array.from({ length }, (_, index) => String(index + 1))
@@ -168,24 +167,25 @@ describe('planning with modules', () => {
   it.each([
     ['{ me { name } }', 'local'],
     ['{ products { name } }', 'shop'],
-    ['{ reviews { stars } }', 'modules'],
-    ['{ me { reviews { stars } } }', 'modules'],
-    ['{ reviews { stars } products { name } }', 'split'],
-    ['{ reviews { product { name } } }', 'stitched'],
-    ['{ products { label } }', 'stitched'],
-    ['{ products { price } }', 'stitched'],
+    ['{ reviews { stars } }', 'gateway'],
+    ['{ me { reviews { stars } } }', 'gateway'],
+    ['{ reviews { stars } products { name } }', 'gateway + shop'],
+    ['{ reviews { product { name } } }', 'gateway'],
+    ['{ products { label } }', 'gateway'],
+    ['{ products { price } }', 'gateway'],
   ])('gives %s to %s', async (query, expected) => {
     const modules = { reviews: reviews(), guard: { middleware: { 'Product.price': (_, next) => next() } } }
     const { app, ask } = await startGateway({ sources: { local: local(), shop: await serveShop() }, modules })
-    const { kind, source } = choosePlan(parse(query), engine.sources)
-    expect([source?.name ?? kind, (await ask(query)).body.errors]).toEqual([expected, undefined])
+    expect([planOf(app, query), (await ask(query)).body.errors]).toEqual([expected, undefined])
   })
 
   it('compiles an operation on modules and local sources', async () => {
-    const resolve = vi.fn(() => 1)
-    const { ask } = await startGateway({ sources: { local: local(), shop: await serveShop() }, modules: { a: { typeDefs: 'extend type User { one: Int }', resolvers: { User: { one: resolve } } } } })
-    // Only graphql-js gives a path a type name.
-    await expect.poll(async () => (await ask('{ me { name born one } }')).text + resolve.mock.lastCall[3].path.typename).toBe('{"data":{"me":{"name":"Ada","born":"1970-01-01","one":1}}}undefined')
+    const isCompiled = () => new Error('here').stack.includes('compiledSelection')
+    const modules = { a: { typeDefs: 'extend type User { isCompiled: Boolean }', resolvers: { User: { isCompiled } } } }
+    const { ask } = await startGateway({ sources: { local: local(), shop: await serveShop() }, modules })
+    const askMe = async () => (await ask('{ me { name born isCompiled } }')).body.data.me
+    expect(await askMe()).toEqual({ name: 'Ada', born: '1970-01-01', isCompiled: false })
+    expect(await askMe()).toEqual({ name: 'Ada', born: '1970-01-01', isCompiled: true })
   })
 })
 

@@ -4,10 +4,8 @@ import { setCookie } from 'h3'
 import { createStorage } from 'unstorage'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { boundedMemory } from '../../../../src/runtime/server/pipeline/cache/store'
-import { callInProcess } from '../../../../src/runtime/server/http/in-process'
-import { portOf } from '../../../../src/runtime/server/http/h3/request'
 import { takeLogs } from '../../../helpers/console'
-import { ROUTES, startGateway } from '../../../helpers/gateway'
+import { callInProcess, ROUTES, startGateway } from '../../../helpers/gateway'
 import { serveRemote, sleep } from '../../../helpers/servers'
 
 const documents = `
@@ -177,12 +175,14 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('the response cache
 it.each([
   ['the response cache', { config: { responseCache: { session: ({ user }) => user } } }],
   ['a module', { modules: { more: { typeDefs: 'type Query { more: Int }' } } }],
+  ['a loader', { modules: { more: { loaders: { same: keys => keys } } } }],
+  ['a plugin', { config: { plugins: [{ onExecute() {} }] } }],
+  ['a plugin that needs a request', { config: { plugins: [{ onRequest() {} }] } }],
 ])('leaves what a mutation puts in the context there for later operations, in an app with %s', async (_, settings) => {
   const resolvers = { Query: { me: (_, __, { user }) => user }, Mutation: { signIn: (_, __, context) => context.user = 'ada' } }
   async function signInAndAsk(event) {
-    const call = (name, type) => callInProcess(portOf(event, engine), { name, type, variables: {}, headers: {} }, 'server')
-    await call('SignIn', 'mutation')
-    return (await call('Me', 'query')).body
+    await callInProcess(app, event, 'SignIn')
+    return (await callInProcess(app, event, 'Me')).body
   }
   const { app, post, url } = await startGateway({
     sources: { local: createSchema({ typeDefs: 'type Query { me: String } type Mutation { signIn: String }', resolvers }) },

@@ -2,8 +2,9 @@ import { buildClientSchema, buildSchema, getIntrospectionQuery, lexicographicSor
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it } from 'vitest'
 import { filterSchema } from '../../../../src/runtime/server/pipeline/roles/filter'
+import { createRoles } from '../../../../src/runtime/server/pipeline/roles/roles'
 import { coordinatesOf, matcher } from '../../../../src/runtime/server/core/coordinates'
-import { codeOf, ROUTES, startGateway, subscribeTo } from '../../../helpers/gateway'
+import { codeOf, ROUTES, startGateway, subscribeTo, useDelegation } from '../../../helpers/gateway'
 import { createRandom } from '../../../helpers/random'
 import { serveRemote } from '../../../helpers/servers'
 import { createZoo } from '../../../helpers/zoo'
@@ -39,7 +40,7 @@ const documents = `
   subscription NameChanged { changed { name } }`
 const as = role => role ? { 'x-role': role } : {}
 
-describe.each([['a local source', false, []], ['a remote', true, []], ['a remote behind plugins', true, [{}]]])('roles over %s', (_, isRemote, plugins) => {
+describe.each([['a local source', false, []], ['a remote', true, []], ['a remote behind plugins', true, [{}]], ['a remote that is delegated to', true, [useDelegation()]]])('roles over %s', (_, isRemote, plugins) => {
   async function setUp() {
     const remote = await serveRemote(shopSchema())
     const labels = { typeDefs: 'extend type Product { label: String }', resolvers: { Product: { label: { selectionSet: '{ price }', resolve: ({ price }) => price > 20 ? 'dear' : 'cheap' } } } }
@@ -98,9 +99,10 @@ describe.each([['a local source', false, []], ['a remote', true, []], ['a remote
     expect((await send(`${url}/schema`, { headers: as('intern') })).status).toBe(403)
   })
 
-  it('build each view once', async () => {
+  it('build each role\'s schema once', async () => {
     const { app } = await setUp()
-    expect(await engine.views.of({ role: 'partner' })).toBe(await engine.views.of({ role: 'partner' }))
+    const { schemaFor } = createRoles({ roles, sourceRules: [], schema: app.gateway.schema, options: {} })
+    expect(await schemaFor({ role: 'partner' })).toBe(await schemaFor({ role: 'partner' }))
   })
 })
 

@@ -5,7 +5,7 @@ import { describe, expect, it, vi } from 'vitest'
 import { retryDelay } from '../../../../src/runtime/server/remote/attempts'
 import { createBreaker } from '../../../../src/runtime/server/remote/breaker'
 import { takeLogs } from '../../../helpers/console'
-import { codeOf, ROUTES, startGateway } from '../../../helpers/gateway'
+import { codeOf, ROUTES, startGateway, useDelegation } from '../../../helpers/gateway'
 import { sendJSON, serveRemote, sleep } from '../../../helpers/servers'
 
 const describeFile = async (_, { file }) => `${file.name} ${file.type} ${[...new Uint8Array(await file.arrayBuffer())]}`
@@ -35,7 +35,7 @@ async function setUp(options = {}, settings = {}) {
 
 // An option that only `fetch` knows selects the transport of the runtimes other than Node.
 const viaFetch = { onRequest: () => ({ keepalive: false }) }
-const PATHS = [['node:http', {}, {}], ['fetch', { middleware: viaFetch }, {}], ['the stitcher', {}, { config: { plugins: [{}] } }]]
+const PATHS = [['node:http', {}, {}], ['fetch', { middleware: viaFetch }, {}], ['the stitcher', {}, { config: { plugins: [useDelegation()] } }]]
 
 describe.each(PATHS)('a failing remote, through %s', (_, options, settings) => {
   it.each([
@@ -306,7 +306,7 @@ describe('forwarding', () => {
     expect((await Promise.all([named('Price'), named('Price')])).map(({ headers }) => headers.get('set-cookie')).sort()).toEqual(['session=1', 'session=2'])
   })
 
-  it.each([[[]], [[{}]]])('works when an unused part of the remote\'s schema is invalid, with plugins %j', async (plugins) => {
+  it.each([[[]], [[useDelegation()]]])('works when an unused part of the remote\'s schema is invalid, with plugins %j', async (plugins) => {
     const shop = await serveRemote(shopSchema())
     const schema = buildSchema('interface I { a: Int } type T implements I { b: Int } type Query { price: Int t: T }')
     const { ask } = await startGateway({ sources: { local, shop: { ...shop, schema } }, config: { plugins } })

@@ -10,7 +10,7 @@ import { createPubSub } from '../../../../src/runtime/server/streams/pubsub'
 import { enableScopes } from '../../../../src/runtime/server/streams/scope'
 import { backOff } from '../../../../src/runtime/shared/back-off'
 import { takeLogs } from '../../../helpers/console'
-import { codeOf, startGateway, subscribeTo } from '../../../helpers/gateway'
+import { codeOf, startGateway, subscribeTo, useDelegation } from '../../../helpers/gateway'
 import { readEvents, sendJSON, serveRemote, sleep } from '../../../helpers/servers'
 
 enableScopes()
@@ -175,7 +175,7 @@ describe.each([['by plans', []], ['through plugins', [{}]]])('a stream, %s', (_,
   })
 })
 
-describe.each([['SSE', false, []], ['graphql-ws', true, []], ['SSE and the stitcher', false, [{}]]])('a remote subscription over %s', (_, isWS, plugins) => {
+describe.each([['SSE', false, []], ['graphql-ws', true, []], ['SSE and the stitcher', false, [useDelegation()]]])('a remote subscription over %s', (_, isWS, plugins) => {
   async function setUp(options) {
     const source = makeSource()
     const remote = await serveRemote(source.schema, { maskedErrors: false })

@@ -35,9 +35,7 @@ function separate(error: GraphQLError): GraphQLError[] {
 function withRootCause(error: GraphQLError): GraphQLError {
   let cause = error.originalError
   while (cause instanceof GraphQLError && cause.path && cause.originalError) cause = cause.originalError
-  if (cause === error.originalError || cause instanceof GraphQLError) return error
-  const { message, nodes, source, positions, path, extensions } = error
-  return new GraphQLError(message, { nodes, source, positions, path, extensions, originalError: cause })
+  return cause instanceof GraphQLError ? error : Object.assign(error, { originalError: cause })
 }
 
 /** A source's result, in a form in which graphql-tools loses none of its errors. */

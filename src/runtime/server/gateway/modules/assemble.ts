@@ -4,11 +4,11 @@ import type { GraphQLSchema } from 'graphql'
 import { isObjectType } from 'graphql'
 import { isRecord } from '../../../shared/records'
 import type { FieldGuard } from '../../core/execution'
-import { isPlain, markPlain, schemaFields } from '../../core/source-rules'
 import { embed } from '../schema/embed'
 import { stitch } from '../schema/stitch'
 import type { Module, ResolverEntry } from './load'
 import { applyMiddleware } from './middleware'
+import { coerceDefaults, unwrapResolvers } from './repair'
 import { joinSDL, ROOTS } from './sdl'
 import { applyTransforms, resolvedBy, resolverMap } from './wiring'
 
@@ -47,7 +47,8 @@ export function assembleWithModules(ingredients: Ingredients): ComposedSchema {
     resolvers: resolverMap(anchored),
   })
 
-  keepPlainMarks(schema, modules)
+  unwrapResolvers(schema, modules)
+  coerceDefaults(schema, typeDefs)
   embed(schema, { embedded, delegated, overridden: resolvedBy(modules), hasHandles: true })
   const guards = applyMiddleware(schema, modules)
   return { schema: applyTransforms(schema, modules), guards }
@@ -59,15 +60,4 @@ function anchor(entry: ResolverEntry, { subschemas }: Ingredients): ResolverEntr
   const isField = !!field && !field.startsWith('__') && !ROOTS.includes(type)
   if (!isField || !subschemas.some(({ schema }) => isObjectType(schema.getType(type)))) return entry
   return { ...entry, value: { selectionSet: '{ __typename }', ...isRecord(value) ? value : { resolve: value } } }
-}
-
-/** The stitcher binds each resolver anew. A module's is plain if its `selectionSet` says what it reads. */
-function keepPlainMarks(schema: GraphQLSchema, modules: Module[]): void {
-  const entries = modules.flatMap(({ resolvers }) => resolvers)
-  const given = new Map(entries.map(({ type, field, value }) => [`${type}.${field}`, value]))
-  for (const { field, coordinate } of schemaFields(schema)) {
-    const resolver = given.get(coordinate)
-    const wasPlain = isRecord(resolver) ? !!resolver.selectionSet : isPlain(resolver as object | undefined)
-    if (wasPlain && 'resolve' in field && field.resolve) markPlain(field.resolve)
-  }
 }

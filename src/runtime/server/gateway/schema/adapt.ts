@@ -1,23 +1,7 @@
 // Fits the fields of one source to the enums and scalars that the gateway has from another. See `leaves.ts`.
-import type {
-  GraphQLArgument,
-  GraphQLField,
-  GraphQLInputField,
-  GraphQLLeafType,
-  GraphQLOutputType,
-  GraphQLSchema,
-} from 'graphql'
-import {
-  defaultFieldResolver,
-  getNamedType,
-  getNullableType,
-  GraphQLList,
-  GraphQLScalarType,
-  isInputObjectType,
-  isInterfaceType,
-  isListType,
-  isObjectType,
-} from 'graphql'
+import type { GraphQLField, GraphQLLeafType, GraphQLOutputType, GraphQLSchema } from 'graphql'
+import { defaultFieldResolver, getNamedType, getNullableType, GraphQLList, GraphQLScalarType, isListType } from 'graphql'
+import { inputsOf } from '../../core/coordinates'
 import { isPlain, markPlain } from '../../core/source-rules'
 import type { Resolver } from '../../execute/state'
 import type { ConvertLeaf } from './leaves'
@@ -68,18 +52,6 @@ export function adaptDefaults(adapter: Adapter): void {
     const shown = shownInputs.get(coordinate)
     if (!shown || defaultValue === undefined || !holdsLeaf(type, foreignLeaves)) continue
     shown.defaultValue = mapInputLeaves(defaultValue, type, toGateway(adapter))
-  }
-}
-
-function* inputsOf(schema: GraphQLSchema): Generator<[string, GraphQLArgument | GraphQLInputField]> {
-  for (const type of Object.values(schema.getTypeMap())) {
-    if (isInputObjectType(type)) {
-      for (const field of Object.values(type.getFields())) yield [`${type}.${field.name}`, field]
-    }
-    if (!isObjectType(type) && !isInterfaceType(type)) continue
-    for (const field of Object.values(type.getFields())) {
-      for (const arg of field.args) yield [`${type}.${field.name}(${arg.name}:)`, arg]
-    }
   }
 }
 
