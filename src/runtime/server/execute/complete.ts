@@ -7,14 +7,13 @@ import type {
   GraphQLResolveInfo,
   ResponsePath,
 } from 'graphql'
-import { getArgumentValues, locatedError, responsePathAsArray } from 'graphql'
+import { getArgumentValues } from 'graphql'
 import { isPromise } from '../core/result'
-import { checkRuntimeType, notIterable, notOfType, notSerialized, unexpectedNull } from './errors'
-import { after, failFields, joinFields, joinItems, Pending } from './pending'
-import type { Field, Selection, Shape } from './plan'
+import { checkRuntimeType, handleError, notIterable, notOfType, notSerialized, unexpectedNull } from './errors'
+import { after, join, Pending } from './pending'
+import type { CompiledSelection, Field, Selection, Shape } from './plan'
 import { selectionOf } from './plan'
 import type { State } from './state'
-import { recordError } from './state'
 
 type Info = GraphQLResolveInfo
 type Path = ResponsePath
@@ -22,14 +21,19 @@ type Path = ResponsePath
 /** ExecuteSelectionSet. */
 export function executeFields(state: State, { fields, template }: Selection, parent: unknown, path?: Path): unknown {
   const result = { ...template }
-  const pendingBefore = state.pendingCount
+  let joined: Pending | undefined
   try {
-    for (const field of fields) result[field.key] = executeField(state, field, parent, path)
+    for (const field of fields) {
+      const value = executeField(state, field, parent, path)
+      if (value instanceof Pending) joined = join(state, joined, result, field.key, value)
+      else result[field.key] = value
+    }
   }
   catch (error) {
-    return failFields(state, result, error)
+    if (joined) return joined.failAfterwards(error)
+    throw error
   }
-  return state.pendingCount === pendingBefore ? result : joinFields(state, result)
+  return joined ?? result
 }
 
 /** ExecuteField. */
@@ -48,10 +52,8 @@ export function executeField(state: State, field: Field, parent: unknown, parent
 }
 
 /** The rest of `executeField` under the default resolver, once compiled code has read the property. */
-export function completeProperty(state: State, field: Field, parent: object, parentPath: Path, read: unknown): unknown {
+export function completeProperty(state: State, field: Field, parent: object, path: Path, read: unknown): unknown {
   const { shape, definition } = field
-  if (read == null && !shape.isNonNull) return null
-  const path = pathOf(field, parentPath)
   const info = buildInfo(state, field, path)
   const methods = parent as Record<string, (args: unknown, context: unknown, info: Info) => unknown>
   const isMethod = typeof read === 'function'
@@ -83,43 +85,6 @@ export function buildInfo(state: State, field: Field, path: Path): Info {
   return state.infoExtras ? Object.assign(info, state.infoExtras) : info
 }
 
-/** An error makes its position null, or passes to the one above if this one is non-null. */
-export function handleError(state: State, field: Field, shape: Shape, path: Path, thrown: unknown): null {
-  const error = locatedError(thrown, field.nodes, responsePathAsArray(path))
-  if (state.hasCoordinates && !Reflect.get(error, 'coordinate')) {
-    const value = `${field.parentType.name}.${field.definition.name}`
-    Object.defineProperty(error, 'coordinate', { value, enumerable: true, configurable: true })
-  }
-  if (shape.isNonNull) throw error
-  recordError(state, error, path)
-  return null
-}
-
-/** A field or an item that waits, and handles its error when that comes. */
-class PendingPosition extends Pending {
-  declare readonly field: Field
-  declare readonly shape: Shape
-  declare readonly path: Path
-
-  constructor(state: State, field: Field, shape: Shape, path: Path) {
-    super(state)
-    this.field = field
-    this.shape = shape
-    this.path = path
-    state.pendingCount++
-  }
-
-  override onError(thrown: unknown): void {
-    try {
-      handleError(this.state, this.field, this.shape, this.path, thrown)
-    }
-    catch (error) {
-      return this.reject(error)
-    }
-    this.resolve(null)
-  }
-}
-
 /** Completes the value of a field or of an item, which may be a promise, and handles its errors. */
 export function completePosition(
   state: State,
@@ -133,7 +98,7 @@ export function completePosition(
     const completed = isPromise(value)
       ? completeLater(state, field, shape, info, path, value)
       : completeValue(state, field, shape, info, path, value)
-    return completed instanceof Pending ? completed.pipe(new PendingPosition(state, field, shape, path)) : completed
+    return completed instanceof Pending ? completed.handleErrorsAt(field, shape, path) : completed
   }
   catch (error) {
     return handleError(state, field, shape, path, error)
@@ -181,12 +146,14 @@ function completeList(state: State, field: Field, shape: Shape, info: Info, path
   }
 
   const items: unknown[] = []
-  const pendingBefore = state.pendingCount
+  let joined: Pending | undefined
   for (const item of value as Iterable<unknown>) {
     const itemPath = { prev: path, key: items.length, typename: undefined }
-    items.push(completePosition(state, field, shape.item!, info, itemPath, item))
+    const completed = completePosition(state, field, shape.item!, info, itemPath, item)
+    if (completed instanceof Pending) joined = join(state, joined, items, items.length, completed)
+    items.push(completed)
   }
-  return state.pendingCount === pendingBefore ? items : joinItems(state, items)
+  return joined ?? items
 }
 
 function implementsProtocol(value: unknown, protocol: symbol): boolean {
@@ -240,6 +207,12 @@ function checkThenExecute(
   }
   const verdict = selection.type.isTypeOf!(value, state.context, info)
   return isPromise(verdict) ? after(state, verdict, proceed) : proceed(verdict)
+}
+
+/** What executes the selection of a field whose type is an object type. */
+export function executorOf(field: Field): CompiledSelection {
+  const selection = selectionOf(field, field.shape.namedType as GraphQLObjectType)
+  return selection.compiled ?? ((state, parent, path) => executeFields(state, selection, parent, path))
 }
 
 function executeSelection(state: State, selection: Selection, value: unknown, path: Path): unknown {

@@ -1,11 +1,24 @@
-// What completion refuses. Clients and tests match on these messages, so they are those of graphql-js 16.
-import type { GraphQLAbstractType, GraphQLLeafType, GraphQLObjectType, GraphQLSchema } from 'graphql'
-import { GraphQLError, isObjectType } from 'graphql'
+// Field errors. Clients and tests match on the messages, so they are those of graphql-js 16.
+import type { GraphQLAbstractType, GraphQLLeafType, GraphQLObjectType, GraphQLSchema, ResponsePath } from 'graphql'
+import { GraphQLError, isObjectType, locatedError, responsePathAsArray } from 'graphql'
 import { inspect } from 'graphql/jsutils/inspect.js'
-import type { Field } from './plan'
+import type { Field, Shape } from './plan'
+import type { State } from './state'
+import { recordError } from './state'
 
 function coordinateOf({ parentType, definition }: Field): string {
   return `${parentType.name}.${definition.name}`
+}
+
+/** An error makes its position null, or passes to the one above if this one is non-null. */
+export function handleError(state: State, field: Field, shape: Shape, path: ResponsePath, thrown: unknown): null {
+  const error = locatedError(thrown, field.nodes, responsePathAsArray(path))
+  if (state.hasCoordinates && !Reflect.get(error, 'coordinate')) {
+    Object.defineProperty(error, 'coordinate', { value: coordinateOf(field), enumerable: true, configurable: true })
+  }
+  if (shape.isNonNull) throw error
+  recordError(state, error, path)
+  return null
 }
 
 export function unexpectedNull(field: Field): Error {

@@ -101,7 +101,6 @@ function executeByPlan(args: ExecuteArgs, plans: PlanCache): MaybePromise<Execut
     hasCoordinates: !!args.schemaCoordinateInErrors,
     errors: [],
     nulled: undefined,
-    pendingCount: 0,
     hasFailed: false,
   }
   return executeOperation(state, () => {

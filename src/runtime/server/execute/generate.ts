@@ -17,12 +17,13 @@ import {
   completePosition,
   completeProperty,
   executeFields,
-  handleError,
+  executorOf,
   pathOf,
 } from './complete'
 import { exceptionOf } from './default-resolvers'
-import { failFields, joinFields } from './pending'
-import type { CompiledSelection, Field, Selection } from './plan'
+import { handleError } from './errors'
+import { join, Pending } from './pending'
+import type { CompiledSelection, Field, Selection, Shape } from './plan'
 
 export type Generate = (selection: Selection) => CompiledSelection
 
@@ -32,10 +33,11 @@ const HELPERS = {
   completePosition,
   completeProperty,
   executeFields,
-  failFields,
+  executorOf,
   handleError,
-  joinFields,
+  join,
   pathOf,
+  Pending,
 }
 
 /** The values that each built-in scalar serializes as they are. */
@@ -79,15 +81,15 @@ export const generateSelection: Generate = (selection) => {
     return function compiledSelection(state, parent, parentPath) {
       if (${unforeseen.join(' || ') || 'false'}) return executeFields(state, selection, parent, parentPath)
       const result = { ...template }
-      const pendingBefore = state.pendingCount
-      let value, path, info
+      let value, path, info, joined
       try {
         ${fields.map(executeField).join('\n')}
       }
       catch (error) {
-        return failFields(state, result, error)
+        if (joined) return joined.failAfterwards(error)
+        throw error
       }
-      return state.pendingCount === pendingBefore ? result : joinFields(state, result)
+      return joined ?? result
     }`
 
   const create = new Function('helpers', 'selection', 'exceptions', 'keys', 'names', 'typename', source)
@@ -110,40 +112,95 @@ function isProperty({ definition: { resolve }, constantArguments }: Field): bool
 
 function declareField(index: number): string {
   return `const field${index} = fields[${index}], key${index} = keys[${index}], name${index} = names[${index}]
-    const definition${index} = field${index}.definition, resolve${index} = definition${index}.resolve`
-}
-
-function executeField(field: Field, index: number): string {
-  if (field.definition === TypeNameMetaFieldDef && field.definition.resolve === RESOLVE_TYPENAME) {
-    return `result[key${index}] = typename`
-  }
-  const isComplete = (field.shape.kind === 'leaf' && IS_COMPLETE.get(field.shape.namedType)) || 'false'
-  const code = isProperty(field) ? readProperty(index, isComplete) : callResolver(field, index, isComplete)
-  return `${code}\nresult[key${index}] = value`
+    const definition${index} = field${index}.definition, resolve${index} = definition${index}.resolve
+    const type${index} = field${index}.shape.namedType
+    let execute${index}`
 }
 
 const RESOLVE_TYPENAME = TypeNameMetaFieldDef.resolve
 
-function readProperty(index: number, isComplete: string): string {
-  return `try {
-    value = parent[name${index}]
-    if (!(${isComplete})) value = completeProperty(state, field${index}, parent, parentPath, value)
-  }
-  catch (error) {
-    value = handleError(state, field${index}, field${index}.shape, pathOf(field${index}, parentPath), error)
-  }`
+function executeField(field: Field, index: number): string {
+  const { definition, shape } = field
+  if (definition.resolve === RESOLVE_TYPENAME) return `result[key${index}] = typename`
+
+  const isLeafProperty = shape.kind === 'leaf' && isProperty(field)
+  // A plain scalar needs no path unless it fails.
+  const path = isLeafProperty ? `pathOf(field${index}, parentPath)` : 'path'
+  return `${isLeafProperty ? '' : `path = { prev: parentPath, key: key${index}, typename }`}
+    try {
+      ${isProperty(field) ? readProperty(shape, index, path) : callResolver(field, index)}
+    }
+    catch (error) {
+      value = handleError(state, field${index}, field${index}.shape, ${path}, error)
+    }
+    if (typeof value === 'object' && value instanceof Pending) joined = join(state, joined, result, key${index}, value)
+    else result[key${index}] = value`
 }
 
-function callResolver({ definition }: Field, index: number, isComplete: string): string {
+function readProperty(shape: Shape, index: number, path: string): string {
+  const otherwise = `completeProperty(state, field${index}, parent, ${path}, value)`
+  return `value = parent[name${index}]
+    info = undefined
+    ${completeValue(shape, index, otherwise)}`
+}
+
+function callResolver({ definition, shape }: Field, index: number): string {
   const resolve = definition.resolve ? `resolve${index}` : '(0, state.fieldResolver)'
   const args = definition.args.length ? `argumentsOf(state, field${index})` : '{}'
-  return `path = { prev: parentPath, key: key${index}, typename }
-  try {
-    info = buildInfo(state, field${index}, path)
+  const otherwise = `completePosition(state, field${index}, field${index}.shape, info, path, value)`
+  return `info = buildInfo(state, field${index}, path)
     value = ${resolve}(parent, ${args}, state.context, info)
-    if (!(${isComplete})) value = completePosition(state, field${index}, field${index}.shape, info, path, value)
-  }
-  catch (error) {
-    value = handleError(state, field${index}, field${index}.shape, path, error)
-  }`
+    ${completeValue(shape, index, otherwise)}`
+}
+
+/** Completes `value` in place if it is what its type leads one to expect, and by `otherwise` if not. */
+function completeValue(shape: Shape, index: number, otherwise: string): string {
+  const isScalar = shape.kind === 'leaf' && IS_COMPLETE.get(shape.namedType)
+  const branches = [
+    !shape.isNonNull && 'if (value === null || value === undefined) value = null',
+    isScalar && `if (${isScalar}) {}`,
+    shape.kind === 'object' && `if (${isPlainObject('value', index)}) {
+      ${completeObject('value', 'path', `field${index}.shape`, index)}
+    }`,
+    shape.item?.kind === 'object' && `if (Array.isArray(value) && value.then === undefined) {
+      ${completeObjects(index)}
+    }`,
+    `value = ${otherwise}`,
+  ]
+  return branches.filter(Boolean).join('\nelse ')
+}
+
+function isPlainObject(variable: string, index: number): string {
+  return `typeof ${variable} === 'object' && ${variable} !== null && typeof ${variable}.then !== 'function'
+    && !(${variable} instanceof Error) && !type${index}.isTypeOf`
+}
+
+function completeObject(variable: string, path: string, shape: string, index: number): string {
+  return `${variable} = (execute${index} ??= executorOf(field${index}))(state, ${variable}, ${path})
+    if (${variable} instanceof Pending) ${variable}.handleErrorsAt(field${index}, ${shape}, ${path})`
+}
+
+function completeObjects(index: number): string {
+  const shape = `field${index}.shape.item`
+  return `const items = []
+    let joinedItems
+    for (let position = 0; position < value.length; position++) {
+      const itemPath = { prev: path, key: position, typename: undefined }
+      let item = value[position]
+      try {
+        if (${isPlainObject('item', index)}) {
+          ${completeObject('item', 'itemPath', shape, index)}
+        }
+        else {
+          info ??= buildInfo(state, field${index}, path)
+          item = completePosition(state, field${index}, ${shape}, info, itemPath, item)
+        }
+      }
+      catch (error) {
+        item = handleError(state, field${index}, ${shape}, itemPath, error)
+      }
+      if (item instanceof Pending) joinedItems = join(state, joinedItems, items, position, item)
+      items.push(item)
+    }
+    value = joinedItems?.handleErrorsAt(field${index}, field${index}.shape, path) ?? items`
 }

@@ -1,66 +1,137 @@
 // graphql-js makes several promises for each position that waits, and again for each object and list above it.
-// These classes stand for those promises, one for one. They have a single listener, and tell it at once.
+// A `Pending` stands for such a chain. It has a single listener, and tells it at once.
 //
 // Which errors are reported depends on the order in which they reach a nullable position. So once one is under way,
-// each step takes a microtask, as a promise's would, and every race ends as it does in graphql-js.
+// each link of the chain takes its microtask after all, and every race ends as it does in graphql-js.
+import type { ResponsePath } from 'graphql'
+import { handleError } from './errors'
+import type { Field, Shape } from './plan'
 import type { State } from './state'
+
+type Key = string | number
 
 interface Listener {
   onValue: (value: unknown, key: Key) => void
   onError: (error: unknown) => void
 }
 
-type Key = string | number
+/** The place of a field or an item, where its errors are handled. */
+interface Position {
+  field: Field
+  shape: Shape
+  path: ResponsePath
+}
 
-const nextMicrotask = Promise.resolve()
-
-/** A value that is not complete yet. By itself, it passes on what it hears. */
+/** A value that is not complete yet. */
 export class Pending implements Listener {
   // Declared and not initialized, since Nitro's target turns class fields into calls of `defineProperty`.
-  declare readonly state: State
-  declare listener: Listener | undefined
+  declare private readonly state: State
+  declare private listener: Listener | undefined
   /** Its place in the listener's object or list. */
-  declare key: Key
+  declare private key: Key
+  /** The object or list whose members it waits for. Without one, it passes on the single value that it hears of. */
+  declare private readonly container: Record<Key, unknown> | undefined
+  declare private remaining: number
+  declare private position: Position | undefined
+  /** How it ends, however its members do. */
+  declare private doom: { error: unknown } | undefined
 
-  constructor(state: State) {
+  constructor(state: State, container?: object) {
     this.state = state
     this.listener = undefined
     this.key = 0
+    this.container = container as Record<Key, unknown> | undefined
+    this.remaining = 0
+    this.position = undefined
+    this.doom = undefined
   }
 
-  onValue(value: unknown, _key: Key): void {
-    this.resolve(value)
+  /** Waits for one more member, or for the single value. */
+  waitFor(other: Pending, key: Key = 0): this {
+    other.listener = this
+    other.key = key
+    this.remaining++
+    return this
   }
 
-  onError(error: unknown): void {
-    this.reject(error)
+  handleErrorsAt(field: Field, shape: Shape, path: ResponsePath): this {
+    this.position = { field, shape, path }
+    return this
   }
 
-  resolve(value: unknown): void {
-    if (this.state.hasFailed && this.listener instanceof Pending) this.resolveLater(value)
-    else this.listener?.onValue(value, this.key)
-  }
-
-  reject(error: unknown): void {
+  /** For an object whose non-null field has thrown. The fields that are under way finish first. */
+  failAfterwards(error: unknown): this {
     this.state.hasFailed = true
-    const { listener } = this
-    if (listener instanceof Pending) nextMicrotask.then(() => listener.onError(error))
-    else listener?.onError(error)
-  }
-
-  /** Makes `next` the listener, and gives it back. */
-  pipe(next: Pending): Pending {
-    this.listener = next
-    return next
+    this.doom = { error }
+    return this
   }
 
   toPromise(): Promise<unknown> {
     return new Promise((onValue, onError) => this.listener = { onValue, onError })
   }
 
-  private resolveLater(value: unknown): void {
-    nextMicrotask.then(() => this.listener!.onValue(value, this.key))
+  onValue(value: unknown, key: Key): void {
+    const { container } = this
+    if (container === undefined) return this.resolve(value)
+    container[key] = value
+    if (--this.remaining === 0) this.resolve(container)
   }
+
+  onError(error: unknown): void {
+    // Only the first counts. Later values take the count further from zero.
+    if (this.remaining < 0) return
+    this.remaining = -1
+    this.reject(error)
+  }
+
+  resolve(value: unknown): void {
+    if (!this.state.hasFailed) this.listener?.onValue(value, this.key)
+    else if (this.doom) this.reject(this.doom.error)
+    else this.resolveAfter(this.turnsToEnd(), value)
+  }
+
+  reject(thrown: unknown): void {
+    const { state, position, doom } = this
+    const error = doom ? doom.error : thrown
+    state.hasFailed = true
+    afterTurns(this.turnsToEnd(), () => {
+      try {
+        if (!position) throw error
+        handleError(state, position.field, position.shape, position.path, error)
+      }
+      catch (unhandled) {
+        return afterTurns(this.turnsToListener(), () => this.listener?.onError(unhandled))
+      }
+      this.resolveAfter(0, null)
+    })
+  }
+
+  private resolveAfter(turns: number, value: unknown): void {
+    afterTurns(turns + this.turnsToListener(), () => this.listener?.onValue(value, this.key))
+  }
+
+  /** graphql-js has one more promise each to build an object, to throw afterwards, and to handle errors. */
+  private turnsToEnd(): number {
+    const isObject = this.container !== undefined && !Array.isArray(this.container)
+    return Number(isObject) + Number(!!this.doom) + Number(!!this.position)
+  }
+
+  /** A real promise takes that turn by itself. */
+  private turnsToListener(): number {
+    return this.listener instanceof Pending ? 1 : 0
+  }
+}
+
+const nextTurn = Promise.resolve()
+
+function afterTurns(turns: number, callback: () => void): void {
+  if (turns === 0) callback()
+  else nextTurn.then(() => afterTurns(turns - 1, callback))
+}
+
+/** Has a container's `Pending`, which is made for the first, wait for a member. */
+export function join(state: State, joined: Pending | undefined, container: object, key: Key, member: Pending): Pending {
+  return (joined ?? new Pending(state, container)).waitFor(member, key)
 }
 
 /** `promise.then(next)`, where `next` may give a `Pending`. Nothing goes on once the run's signal has aborted. */
@@ -75,7 +146,7 @@ export function after(state: State, promise: PromiseLike<unknown>, next: (value:
     catch (error) {
       return pending.reject(error)
     }
-    if (result instanceof Pending) result.pipe(pending)
+    if (result instanceof Pending) pending.waitFor(result)
     else pending.resolve(result)
   }
   toNative(promise).then(onValue, error => pending.reject(error))
@@ -85,80 +156,4 @@ export function after(state: State, promise: PromiseLike<unknown>, next: (value:
 /** Another thenable may call back at once, before anything listens. */
 function toNative(promise: PromiseLike<unknown>): Promise<unknown> {
   return promise instanceof Promise ? promise : new Promise((resolve, reject) => promise.then(resolve, reject))
-}
-
-/** `Promise.all`, which fills the object or list in place. */
-class Join extends Pending {
-  declare readonly container: Record<Key, unknown>
-  declare remaining: number
-
-  constructor(state: State, container: object) {
-    super(state)
-    this.container = container as Record<Key, unknown>
-    this.remaining = 0
-  }
-
-  add(pending: Pending, key: Key): void {
-    pending.listener = this
-    pending.key = key
-    this.remaining++
-  }
-
-  override onValue(value: unknown, key: Key): void {
-    this.container[key] = value
-    if (--this.remaining === 0) this.resolve(this.container)
-  }
-
-  override onError(error: unknown): void {
-    const isFirst = this.remaining !== Infinity
-    this.remaining = Infinity
-    if (isFirst) this.reject(error)
-  }
-}
-
-/** The list itself if none of its items waits. */
-export function joinItems(state: State, items: unknown[]): unknown {
-  let join: Join | undefined
-  for (let index = 0; index < items.length; index++) {
-    const item = items[index]
-    if (item instanceof Pending) (join ??= new Join(state, items)).add(item, index)
-  }
-  return join ?? items
-}
-
-/** The object itself if none of its values waits. */
-export function joinFields(state: State, object: Record<string, unknown>): unknown {
-  let join: Join | undefined
-  for (const key in object) {
-    const value = object[key]
-    if (value instanceof Pending) (join ??= new Join(state, object)).add(value, key)
-  }
-  // graphql-js takes one more step, in which it builds the object.
-  return join ? join.pipe(new Pending(state)) : object
-}
-
-/** Fails with one error, however the value that it listens to ends. */
-class Failure extends Pending {
-  declare readonly error: unknown
-
-  constructor(state: State, error: unknown) {
-    super(state)
-    this.error = error
-  }
-
-  override onValue(): void {
-    this.reject(this.error)
-  }
-
-  override onError(): void {
-    this.reject(this.error)
-  }
-}
-
-/** For an object whose non-null field has thrown. The fields that are under way finish first. */
-export function failFields(state: State, object: Record<string, unknown>, error: unknown): Pending {
-  const started = joinFields(state, object)
-  if (!(started instanceof Pending)) throw error
-  state.hasFailed = true
-  return started.pipe(new Failure(state, error))
 }

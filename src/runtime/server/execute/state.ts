@@ -30,8 +30,6 @@ export interface State {
   errors: GraphQLError[]
   /** The positions that an error has made null. `undefined` stands for the whole of `data`. */
   nulled: Set<ResponsePath | undefined> | undefined
-  /** Grows with each position that has to wait, so that an object need not look at its values to know of none. */
-  pendingCount: number
   /** Whether an error has been on its way upwards while something waited. See `Pending`. */
   hasFailed: boolean
 }
