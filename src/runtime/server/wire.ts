@@ -10,6 +10,7 @@ import type { Gateway } from './gateway/gateway'
 import type { Composition } from './gateway/modules/compose'
 import { createLocalSource, createRemoteSource } from './gateway/source'
 import { createInProcess } from './http/in-process'
+import { createAnswerRepeated } from './http/repeated'
 import type { Respond } from './http/respond'
 import { respondDirectly } from './http/respond'
 import type { Route } from './http/route'
@@ -21,6 +22,7 @@ import { createStreamRoute } from './http/routes/stream'
 import type { GraphQLServer, Host, RouteName } from './http/server'
 import type { YogaServer } from './http/yoga/server'
 import { createResponseCache } from './pipeline/cache/response-cache'
+import { createAdHocDocuments } from './pipeline/limits/documents'
 import { createObserver } from './pipeline/observers'
 import { createPipeline } from './pipeline/pipeline'
 import { createRoles } from './pipeline/roles/roles'
@@ -71,6 +73,7 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
     cache?.step,
     composition?.step,
   ].filter(step => !!step)
+  const documents = createAdHocDocuments({ options, operations, gateway, hasRoles })
   const observer = config.onOperation && createObserver(config.onOperation)
   const pipeline = createPipeline({ steps: instrument?.steps(steps) ?? steps, prepare, observer, options })
 
@@ -79,7 +82,7 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
   const hasPlugins = plugins.length > 0
   let loadingYoga: Promise<YogaServer> | undefined
   const yoga = (): Promise<YogaServer> => loadingYoga ??= import('./http/yoga/server').then(({ createYogaServer }) =>
-    createYogaServer({ plugins, options, operations, gateway, pipeline, observer, hasRoles }))
+    createYogaServer({ plugins, options, operations, documents, gateway, pipeline, observer, hasRoles }))
   const throughPlugins: Respond = async (...args) => (await yoga()).respond(...args)
   const respond = hasPlugins ? throughPlugins : respondDirectly(pipeline.run, options)
 
@@ -88,8 +91,9 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
   const hasSchema = !gateway.isEmpty
   const channels = once(() => createChannels(limits))
   const graphiql = definition.graphiql && (() => definition.graphiql!(operations, host.storage('assets:graphiql')))
+  const answerRepeated = hasPlugins ? undefined : createAnswerRepeated(documents, pipeline.run, limits)
   const routes: Record<RouteName, Route | undefined> = {
-    endpoint: createEndpointRoute({ yoga, limits, graphiql }),
+    endpoint: createEndpointRoute({ yoga, limits, answerRepeated, graphiql }),
     operation: createOperationRoute({ operations, respond, limits, cacheControl: cache?.cacheControl }),
     stream: createStreamRoute({ operations, respond, yoga, channels, options }),
     schema: createSchemaRoute({

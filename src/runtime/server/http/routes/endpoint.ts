@@ -3,6 +3,7 @@ import { unsupportedBody } from '../../core/errors'
 import type { Limits } from '../../core/options'
 import { parseJSON } from '../../pipeline/limits/variables'
 import { parseMultipart } from '../multipart'
+import type { AnswerRepeated } from '../repeated'
 import type { HttpRequest } from '../request'
 import type { Answer, Route } from '../route'
 import { requireBody } from '../route'
@@ -12,12 +13,16 @@ import type { YogaServer } from '../yoga/server'
 export interface EndpointParts {
   yoga: () => Promise<YogaServer>
   limits: Limits
+  /** Only with no plugins. */
+  answerRepeated?: AnswerRepeated
   /** Only where GraphiQL is on. */
   graphiql?: () => Promise<string>
 }
 
+const decoder = new TextDecoder()
+
 /** The endpoint itself: GraphQL over HTTP and SSE, through Yoga. */
-export function createEndpointRoute({ yoga, limits, graphiql }: EndpointParts): Route {
+export function createEndpointRoute({ yoga, limits, answerRepeated, graphiql }: EndpointParts): Route {
   async function answer(request: HttpRequest): Promise<Answer> {
     const [method, search] = [request.method(), request.search()]
     const accept = request.header('accept') ?? '*/*'
@@ -36,8 +41,11 @@ export function createEndpointRoute({ yoga, limits, graphiql }: EndpointParts): 
       const isUpload = request.bodyLimit() === 'uploadBytes'
       const type = request.header('content-type')!
       if (isUpload) exchange.params = () => parseMultipart(bytes, type, limits) as Promise<GraphQLParams>
-      else body = request.header('content-encoding') ? bytes : new TextDecoder().decode(bytes)
+      else body = request.header('content-encoding') ? bytes : decoder.decode(bytes)
     }
+
+    const repeated = typeof body === 'string' && await answerRepeated?.(request, body, exchange)
+    if (repeated) return repeated
 
     // A plugin may identify the caller by these.
     const headers = request.guest ? { ...request.guest.headers(), accept } : request.headers()

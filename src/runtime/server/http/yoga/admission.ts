@@ -10,8 +10,7 @@ import type { AdHocDocuments } from '../../pipeline/limits/documents'
 import { checkVariables } from '../../pipeline/limits/variables'
 import type { Pipeline } from '../../pipeline/pipeline'
 import type { OwnPlugin, ServerContext } from './exchange'
-import { EXCHANGE, PROGRESS } from './exchange'
-import { isInParts } from './execution'
+import { EXCHANGE, isInParts, PROGRESS } from './exchange'
 import type { Params } from './params'
 
 export interface AdmissionParts {
@@ -54,6 +53,8 @@ export function useAdmission({ documents, options, hasRoles, bypass }: Admission
       }
       setParamsHandler(async (payload) => {
         const { request, context } = payload
+        const exchange = context[EXCHANGE]
+        if (exchange.result) return exchange.result as ExecutionResult
         try {
           admit(payload.params, request.method, context)
         }
@@ -66,8 +67,9 @@ export function useAdmission({ documents, options, hasRoles, bypass }: Admission
         const { operation, variables } = context[PROGRESS]!
         const errors = await documents.validate(operation!)
         if (errors.length) return { errors }
-        const exchange = context[EXCHANGE]
-        if (!isInParts(exchange, operation!)) return await bypass.run(operation!, variables!, exchange.caller) as ExecutionResult
+        if (!isInParts(exchange, operation!)) {
+          return await bypass.run(operation!, variables!, exchange.caller) as ExecutionResult
+        }
         loadedSchema = await bypass.schema()
         return paramsHandler(payload)
       })

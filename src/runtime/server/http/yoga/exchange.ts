@@ -1,9 +1,12 @@
 import type { DocumentNode } from 'graphql'
+import { BREAK, visit } from 'graphql'
 import type { GraphQLParams, Plugin } from 'graphql-yoga'
 import type { Variables } from '../../../shared/wire'
 import type { Caller } from '../../core/caller'
+import { memoizeByIdentity } from '../../core/memoize'
 import type { Operation } from '../../core/operations'
 import type { Result, ResultStream } from '../../core/result'
+import { isIncremental } from '../../core/selection'
 
 export const EXCHANGE = Symbol('exchange')
 export const PROGRESS = Symbol('progress')
@@ -17,12 +20,14 @@ export interface Exchange {
   operation?: Operation
   /** To add to the result's. */
   extensions?: object
+  /** Set where the operation has run already, and Yoga is only to word the response. */
+  result?: Result
   /** Whether the client takes `@defer` and `@stream` in parts. */
   takesParts?: boolean
 
   isBatch?: boolean
-  /** Set by Yoga's side: the result, once there is one. */
-  result?: Result
+  /** Set once there is a result. */
+  hasErrors?: boolean
   /** The response that Yoga made of it, which a plugin may then replace. */
   response?: Response
   /** A subscription's results, which the route sends itself. */
@@ -49,3 +54,19 @@ export interface ServerContext {
 }
 
 export type OwnPlugin = Plugin<ServerContext, ServerContext>
+
+const hasIncrementalDirective = memoizeByIdentity((document: DocumentNode) => {
+  let isFound = false
+  visit(document, {
+    Directive(node) {
+      isFound = isIncremental(node)
+      return isFound ? BREAK : undefined
+    },
+  })
+  return isFound
+})
+
+/** Whether Yoga's executor runs an operation, since only that one knows the formats of `@defer` and `@stream`. */
+export function isInParts({ takesParts, isBatch }: Exchange, { type, document }: Operation): boolean {
+  return !!takesParts && !isBatch && type !== 'subscription' && hasIncrementalDirective(document)
+}

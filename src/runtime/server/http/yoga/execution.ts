@@ -1,16 +1,15 @@
 // Puts the pipeline in the place of Yoga's executor, so that plugins wrap it.
 import type { DocumentNode, ExecutionArgs, Source } from 'graphql'
-import { BREAK, getOperationAST, visit } from 'graphql'
+import { getOperationAST } from 'graphql'
 import type { Context } from '../../core/caller'
 import { memoizeByIdentity } from '../../core/memoize'
 import type { Operation } from '../../core/operations'
 import type { MaybePromise, Result, ResultStream } from '../../core/result'
 import { isPromise, isStream } from '../../core/result'
-import { isIncremental } from '../../core/selection'
 import type { ExecutionSettings, Next } from '../../core/steps'
 import type { AdHocDocuments } from '../../pipeline/limits/documents'
 import type { Exchange, OwnPlugin, Progress, ServerContext } from './exchange'
-import { EXCHANGE, PROGRESS } from './exchange'
+import { EXCHANGE, isInParts, PROGRESS } from './exchange'
 
 type Output = Result | ResultStream
 type YogaArgs = ExecutionArgs & Pick<ExecutionSettings, 'signal' | 'schemaCoordinateInErrors'>
@@ -55,23 +54,9 @@ export function usePipeline(execute: Next, documents: AdHocDocuments): OwnPlugin
   }
 }
 
-const hasIncrementalDirective = memoizeByIdentity((document: DocumentNode) => {
-  let isFound = false
-  visit(document, {
-    Directive(node) {
-      isFound = isIncremental(node)
-      return isFound ? BREAK : undefined
-    },
-  })
-  return isFound
-})
-
-/** Whether Yoga's executor runs an operation, since only that one knows the formats of `@defer` and `@stream`. */
-export function isInParts({ takesParts, isBatch }: Exchange, { type, document }: Operation): boolean {
-  return !!takesParts && !isBatch && type !== 'subscription' && hasIncrementalDirective(document)
-}
-
-const rewritesOf = memoizeByIdentity((_: DocumentNode) => memoizeByIdentity((_: Operation) => new Map<string, Operation>()))
+/** By document, admitted operation and name. */
+const rewritesOf = memoizeByIdentity((_: DocumentNode) =>
+  memoizeByIdentity((_: Operation) => new Map<string, Operation>()))
 
 /** The admitted operation, as plugins have left it. Roles then judge the document that really runs. */
 function operationOf({ document, operationName }: ExecutionArgs, progress: Progress): Operation | undefined {

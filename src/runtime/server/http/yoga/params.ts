@@ -63,14 +63,16 @@ async function withinLimit(request: Request, limits: Limits, { Request }: FetchA
  * They are persisted too, so that one refusal is passed over for them. Comes after the user's plugins.
  */
 export function useOwnAsPersisted(): OwnPlugin {
-  return {
+  const self: OwnPlugin = {
     onPluginInit({ plugins }) {
-      for (const [index, plugin] of (plugins as (Plugin | undefined)[]).entries()) {
+      const earlier = plugins.slice(0, plugins.indexOf(self)) as (Plugin | undefined)[]
+      for (const [index, plugin] of earlier.entries()) {
         if (!plugin?.onParams || !plugin.onParse || !plugin.onValidate) continue
         plugins[index] = Object.create(plugin, { onParams: { value: admittingOwn(plugin.onParams) } })
       }
     },
   }
+  return self
 }
 
 type OnParams = NonNullable<Plugin['onParams']>

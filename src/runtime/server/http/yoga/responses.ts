@@ -36,13 +36,12 @@ export async function toAnswer(response: Response, exchange: Exchange): Promise<
 export async function toGraphQLReply(response: Response, exchange: Exchange, fetchAPI: FetchAPI): Promise<Reply> {
   const { headers: { 'content-type': type, ...headers }, ...rest } = headOf(response)
   const head = { ...rest, headers }
-  const { stream, result, extensions } = exchange
+  const { stream, hasErrors, extensions } = exchange
   if (stream) return { ...head, stream }
   if (head.status === 304) return { ...head, body: '' }
 
   const encoding = headers['content-encoding'] as CompressionFormat | undefined
-  if (result && response.status === exchange.response?.status && type?.includes('json')) {
-    const hasErrors = !!result.errors
+  if (hasErrors !== undefined && response.status === exchange.response?.status && type?.includes('json')) {
     if (encoding) return { ...head, hasErrors, body: '', encoded: await bytesOf(response) }
     if (response === exchange.response) return { ...head, hasErrors, body: await response.text() }
   }

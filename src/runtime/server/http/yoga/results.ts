@@ -28,7 +28,7 @@ export function useResults(observer: Observer | undefined, options: MaskOptions)
       observeRun(observer, context, output)
 
       if (!isStream(output)) {
-        exchange.result = output
+        exchange.hasErrors = !!output.errors
         const { extensions } = exchange
         setResult(forYoga(extensions ? { ...output, extensions: { ...output.extensions, ...extensions } } : output))
       }

@@ -6,7 +6,7 @@ import type { OwnOperations } from '../../core/operations'
 import type { ServerOptions } from '../../core/options'
 import type { Reply } from '../../core/result'
 import type { Gateway } from '../../gateway/gateway'
-import { createAdHocDocuments } from '../../pipeline/limits/documents'
+import type { AdHocDocuments } from '../../pipeline/limits/documents'
 import type { Observer } from '../../pipeline/observers'
 import type { Pipeline } from '../../pipeline/pipeline'
 import type { Respond } from '../respond'
@@ -43,6 +43,7 @@ export interface YogaParts {
   plugins: object[]
   options: ServerOptions
   operations: OwnOperations
+  documents: AdHocDocuments
   gateway: Gateway
   pipeline: Pipeline
   observer: Observer | undefined
@@ -50,9 +51,8 @@ export interface YogaParts {
 }
 
 export async function createYogaServer(parts: YogaParts): Promise<YogaServer> {
-  const { plugins, options, operations, gateway, pipeline, observer, hasRoles } = parts
+  const { plugins, options, operations, documents, gateway, pipeline, observer, hasRoles } = parts
   const hasPlugins = plugins.length > 0
-  const documents = createAdHocDocuments({ options, operations, gateway, hasRoles })
   const bypass = hasPlugins ? undefined : { run: pipeline.run, schema: gateway.schema }
   const watcher = watchPlugins(plugins)
 

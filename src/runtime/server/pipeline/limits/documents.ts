@@ -11,6 +11,8 @@ import { validateAgainst } from './validation'
 export interface AdHocDocuments {
   /** The operation that a stranger's text asks for, if the options admit it. Not yet validated. */
   admit: (text: string, name?: string) => Operation
+  /** The same, for a text that has been admitted and validated before. Nothing for any other. */
+  known: (text: string, name?: string) => Operation | undefined
   validate: (operation: Operation) => Promise<readonly GraphQLError[]>
 }
 
@@ -33,12 +35,24 @@ export function createAdHocDocuments({ options, operations, gateway, hasRoles }:
     sizeCalculation: ({ document, text }) => 20 + (document.tokenCount ?? 0) + Math.ceil(text.length / 100),
   })
 
-  function admit(text: string, name?: string): Operation {
+  const keyOf = (text: string, name?: string): string => `${JSON.stringify(name)}${text}`
+
+  function findOwn(text: string, name?: string): Operation | undefined {
     const own = operations.byText(text)
-    if (own && (name ?? own.name) === own.name) return own
+    return own && (name ?? own.name) === own.name ? own : undefined
+  }
+
+  function known(text: string, name?: string): Operation | undefined {
+    const cached = cache.get(keyOf(text, name))
+    return cached && (hasRoles || valid.has(cached)) ? cached : findOwn(text, name)
+  }
+
+  function admit(text: string, name?: string): Operation {
+    const own = findOwn(text, name)
+    if (own) return own
     if (trustedOnly) throw untrustedDocument()
 
-    const key = `${JSON.stringify(name)}${text}`
+    const key = keyOf(text, name)
     let operation = cache.get(key)
     if (operation) return operation
 
@@ -64,7 +78,7 @@ export function createAdHocDocuments({ options, operations, gateway, hasRoles }:
     return errors
   }
 
-  return { admit, validate }
+  return { admit, known, validate }
 }
 
 function untrustedDocument(): GraphQLError {
