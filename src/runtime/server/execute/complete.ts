@@ -9,6 +9,7 @@ import type {
 } from 'graphql'
 import { getArgumentValues } from 'graphql'
 import { isPromise } from '../core/result'
+import { fillArguments } from './arguments'
 import { checkRuntimeType, handleError, notIterable, notOfType, notSerialized, unexpectedNull } from './errors'
 import { after, join, Pending } from './pending'
 import type { CompiledSelection, Field, Selection, Shape } from './plan'
@@ -51,22 +52,13 @@ export function executeField(state: State, field: Field, parent: unknown, parent
   return completePosition(state, field, field.shape, info, path, value)
 }
 
-/** The rest of `executeField` under the default resolver, once compiled code has read the property. */
-export function completeProperty(state: State, field: Field, parent: object, path: Path, read: unknown): unknown {
-  const { shape, definition } = field
-  const info = buildInfo(state, field, path)
-  const methods = parent as Record<string, (args: unknown, context: unknown, info: Info) => unknown>
-  const isMethod = typeof read === 'function'
-  const value = isMethod ? methods[definition.name]!(argumentsOf(state, field), state.context, info) : read
-  return completePosition(state, field, shape, info, path, value)
-}
-
 export function pathOf({ key, parentType }: Field, prev: Path | undefined): Path {
   return { prev, key, typename: parentType.name }
 }
 
-export function argumentsOf(state: State, { constantArguments, definition, nodes }: Field): Record<string, unknown> {
-  return constantArguments ? { ...constantArguments } : getArgumentValues(definition, nodes[0]!, state.variables)
+export function argumentsOf({ variables }: State, { argumentsPlan, definition, nodes }: Field): Record<string, unknown> {
+  const planned = argumentsPlan && fillArguments(argumentsPlan, variables)
+  return planned ?? getArgumentValues(definition, nodes[0]!, variables)
 }
 
 export function buildInfo(state: State, field: Field, path: Path): Info {
@@ -118,7 +110,14 @@ function completeLater(
 }
 
 /** CompleteValue. */
-function completeValue(state: State, field: Field, shape: Shape, info: Info, path: Path, value: unknown): unknown {
+export function completeValue(
+  state: State,
+  field: Field,
+  shape: Shape,
+  info: Info,
+  path: Path,
+  value: unknown,
+): unknown {
   if (value instanceof Error) throw value
   if (value == null) {
     if (shape.isNonNull) throw unexpectedNull(field)

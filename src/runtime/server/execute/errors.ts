@@ -10,12 +10,17 @@ function coordinateOf({ parentType, definition }: Field): string {
   return `${parentType.name}.${definition.name}`
 }
 
-/** An error makes its position null, or passes to the one above if this one is non-null. */
-export function handleError(state: State, field: Field, shape: Shape, path: ResponsePath, thrown: unknown): null {
+export function locateError(state: State, field: Field, path: ResponsePath, thrown: unknown): GraphQLError {
   const error = locatedError(thrown, field.nodes, responsePathAsArray(path))
   if (state.hasCoordinates && !Reflect.get(error, 'coordinate')) {
     Object.defineProperty(error, 'coordinate', { value: coordinateOf(field), enumerable: true, configurable: true })
   }
+  return error
+}
+
+/** An error makes its position null, or passes to the one above if this one is non-null. */
+export function handleError(state: State, field: Field, shape: Shape, path: ResponsePath, thrown: unknown): null {
+  const error = locateError(state, field, path, thrown)
   if (shape.isNonNull) throw error
   recordError(state, error, path)
   return null

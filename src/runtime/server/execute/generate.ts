@@ -11,27 +11,20 @@ import {
   GraphQLString,
   TypeNameMetaFieldDef,
 } from 'graphql'
-import {
-  argumentsOf,
-  buildInfo,
-  completePosition,
-  completeProperty,
-  executeFields,
-  executorOf,
-  pathOf,
-} from './complete'
+import { argumentsOf, buildInfo, completePosition, completeValue, executeFields, executorOf, pathOf } from './complete'
 import { exceptionOf } from './default-resolvers'
 import { handleError } from './errors'
-import { join, Pending } from './pending'
+import { after, join, Pending } from './pending'
 import type { CompiledSelection, Field, Selection, Shape } from './plan'
 
 export type Generate = (selection: Selection) => CompiledSelection
 
 const HELPERS = {
+  after,
   argumentsOf,
   buildInfo,
   completePosition,
-  completeProperty,
+  completeValue,
   executeFields,
   executorOf,
   handleError,
@@ -77,7 +70,7 @@ export const generateSelection: Generate = (selection) => {
     const { ${Object.keys(HELPERS).join(', ')} } = helpers
     const { template, fields } = selection
     ${exceptions.map((_, index) => `const isException${index} = exceptions[${index}]`).join('\n')}
-    ${fields.map((_, index) => declareField(index)).join('\n')}
+    ${fields.map((field, index) => declareField(field, index)).join('\n')}
     return function compiledSelection(state, parent, parentPath) {
       if (${unforeseen.join(' || ') || 'false'}) return executeFields(state, selection, parent, parentPath)
       const result = { ...template }
@@ -104,103 +97,109 @@ function intern(text: string): string {
 }
 
 /** Whether the field's value is simply a property of its parent, unless that turns out to be a method. */
-function isProperty({ definition: { resolve }, constantArguments }: Field): boolean {
+function isProperty({ definition: { resolve }, argumentsPlan }: Field): boolean {
   const isDefault = !resolve || resolve === defaultFieldResolver || !!exceptionOf(resolve)
   // Other arguments are coerced before the property is read, and that can fail.
-  return isDefault && !!constantArguments
+  return isDefault && argumentsPlan?.variables.length === 0
 }
 
-function declareField(index: number): string {
+function scalarTestOf(shape: Shape): string | undefined {
+  return shape.kind === 'leaf' ? IS_COMPLETE.get(shape.namedType) : undefined
+}
+
+/** The field's constants, and its CompleteValue: quick for what its type leads one to expect, and general otherwise. */
+function declareField({ shape }: Field, index: number): string {
+  const isScalar = scalarTestOf(shape)
+  const ifObject = `if (${isObject('value', index)}) return ${executeObject('value', 'path', index)}`
   return `const field${index} = fields[${index}], key${index} = keys[${index}], name${index} = names[${index}]
     const definition${index} = field${index}.definition, resolve${index} = definition${index}.resolve
-    const type${index} = field${index}.shape.namedType
-    let execute${index}`
+    const shape${index} = field${index}.shape, type${index} = shape${index}.namedType
+    let execute${index}
+    function complete${index}(value, state, info, path) {
+      ${isScalar ? `if (${isScalar}) return value` : ''}
+      ${shape.kind === 'object' ? ifObject : ''}
+      ${shape.item?.kind === 'object' ? `if (Array.isArray(value)) { ${completeObjects(index)} }` : ''}
+      return completeValue(state, field${index}, shape${index}, info, path, value)
+    }`
 }
 
-const RESOLVE_TYPENAME = TypeNameMetaFieldDef.resolve
-
-function executeField(field: Field, index: number): string {
-  const { definition, shape } = field
-  if (definition.resolve === RESOLVE_TYPENAME) return `result[key${index}] = typename`
-
-  const isLeafProperty = shape.kind === 'leaf' && isProperty(field)
-  // A plain scalar needs no path unless it fails.
-  const path = isLeafProperty ? `pathOf(field${index}, parentPath)` : 'path'
-  return `${isLeafProperty ? '' : `path = { prev: parentPath, key: key${index}, typename }`}
-    try {
-      ${isProperty(field) ? readProperty(shape, index, path) : callResolver(field, index)}
-    }
-    catch (error) {
-      value = handleError(state, field${index}, field${index}.shape, ${path}, error)
-    }
-    if (typeof value === 'object' && value instanceof Pending) joined = join(state, joined, result, key${index}, value)
-    else result[key${index}] = value`
+function isObject(variable: string, index: number): string {
+  return `typeof ${variable} === 'object' && ${variable} !== null && !(${variable} instanceof Error)
+    && !type${index}.isTypeOf`
 }
 
-function readProperty(shape: Shape, index: number, path: string): string {
-  const otherwise = `completeProperty(state, field${index}, parent, ${path}, value)`
-  return `value = parent[name${index}]
-    info = undefined
-    ${completeValue(shape, index, otherwise)}`
-}
-
-function callResolver({ definition, shape }: Field, index: number): string {
-  const resolve = definition.resolve ? `resolve${index}` : '(0, state.fieldResolver)'
-  const args = definition.args.length ? `argumentsOf(state, field${index})` : '{}'
-  const otherwise = `completePosition(state, field${index}, field${index}.shape, info, path, value)`
-  return `info = buildInfo(state, field${index}, path)
-    value = ${resolve}(parent, ${args}, state.context, info)
-    ${completeValue(shape, index, otherwise)}`
-}
-
-/** Completes `value` in place if it is what its type leads one to expect, and by `otherwise` if not. */
-function completeValue(shape: Shape, index: number, otherwise: string): string {
-  const isScalar = shape.kind === 'leaf' && IS_COMPLETE.get(shape.namedType)
-  const branches = [
-    !shape.isNonNull && 'if (value === null || value === undefined) value = null',
-    isScalar && `if (${isScalar}) {}`,
-    shape.kind === 'object' && `if (${isPlainObject('value', index)}) {
-      ${completeObject('value', 'path', `field${index}.shape`, index)}
-    }`,
-    shape.item?.kind === 'object' && `if (Array.isArray(value) && value.then === undefined) {
-      ${completeObjects(index)}
-    }`,
-    `value = ${otherwise}`,
-  ]
-  return branches.filter(Boolean).join('\nelse ')
-}
-
-function isPlainObject(variable: string, index: number): string {
-  return `typeof ${variable} === 'object' && ${variable} !== null && typeof ${variable}.then !== 'function'
-    && !(${variable} instanceof Error) && !type${index}.isTypeOf`
-}
-
-function completeObject(variable: string, path: string, shape: string, index: number): string {
-  return `${variable} = (execute${index} ??= executorOf(field${index}))(state, ${variable}, ${path})
-    if (${variable} instanceof Pending) ${variable}.handleErrorsAt(field${index}, ${shape}, ${path})`
+function executeObject(variable: string, path: string, index: number): string {
+  return `(execute${index} ??= executorOf(field${index}))(state, ${variable}, ${path})`
 }
 
 function completeObjects(index: number): string {
-  const shape = `field${index}.shape.item`
-  return `const items = []
-    let joinedItems
+  return `const items = [], shape = shape${index}.item
+    let joined
     for (let position = 0; position < value.length; position++) {
       const itemPath = { prev: path, key: position, typename: undefined }
       let item = value[position]
       try {
-        if (${isPlainObject('item', index)}) {
-          ${completeObject('item', 'itemPath', shape, index)}
-        }
-        else {
-          info ??= buildInfo(state, field${index}, path)
-          item = completePosition(state, field${index}, ${shape}, info, itemPath, item)
+        item = ${isObject('item', index)} && typeof item.then !== 'function'
+          ? ${executeObject('item', 'itemPath', index)}
+          : completePosition(state, field${index}, shape, info, itemPath, item)
+        if (item instanceof Pending) {
+          joined = join(state, joined, items, position, item.handleErrorsAt(field${index}, shape, itemPath))
         }
       }
       catch (error) {
-        item = handleError(state, field${index}, ${shape}, itemPath, error)
+        item = handleError(state, field${index}, shape, itemPath, error)
       }
-      if (item instanceof Pending) joinedItems = join(state, joinedItems, items, position, item)
       items.push(item)
     }
-    value = joinedItems?.handleErrorsAt(field${index}, field${index}.shape, path) ?? items`
+    return joined ?? items`
+}
+
+const RESOLVE_TYPENAME = TypeNameMetaFieldDef.resolve
+
+/** ExecuteField. */
+function executeField(field: Field, index: number): string {
+  if (field.definition.resolve === RESOLVE_TYPENAME) return `result[key${index}] = typename`
+  return `path = undefined
+    try {
+      ${isProperty(field) ? readProperty(field, index) : callResolver(field, index)}
+    }
+    catch (error) {
+      path ??= pathOf(field${index}, parentPath)
+      result[key${index}] = handleError(state, field${index}, shape${index}, path, error)
+    }`
+}
+
+/** A plain scalar needs neither a path nor an `info`. */
+function readProperty({ shape }: Field, index: number): string {
+  return `value = parent[name${index}]
+    if (${scalarTestOf(shape) ?? 'false'}) result[key${index}] = value
+    else if (${shape.isNonNull ? 'false' : 'value === null || value === undefined'}) result[key${index}] = null
+    else {
+      ${assignInfo(index)}
+      if (typeof value === 'function') {
+        value = parent[name${index}](argumentsOf(state, field${index}), state.context, info)
+      }
+      ${completeField(index)}
+    }`
+}
+
+function callResolver({ definition }: Field, index: number): string {
+  const resolve = definition.resolve ? `resolve${index}` : '(0, state.fieldResolver)'
+  const args = definition.args.length ? `argumentsOf(state, field${index})` : '{}'
+  return `${assignInfo(index)}
+    value = ${resolve}(parent, ${args}, state.context, info)
+    ${completeField(index)}`
+}
+
+function assignInfo(index: number): string {
+  return `path = { prev: parentPath, key: key${index}, typename }
+    info = buildInfo(state, field${index}, path)`
+}
+
+function completeField(index: number): string {
+  return `value = typeof value?.then === 'function'
+      ? after(state, value, complete${index}, info, path)
+      : complete${index}(value, state, info, path)
+    if (typeof value !== 'object' || !(value instanceof Pending)) result[key${index}] = value
+    else joined = join(state, joined, result, key${index}, value.handleErrorsAt(field${index}, shape${index}, path))`
 }

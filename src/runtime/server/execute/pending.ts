@@ -3,23 +3,17 @@
 //
 // Which errors are reported depends on the order in which they reach a nullable position. So once one is under way,
 // each link of the chain takes its microtask after all, and every race ends as it does in graphql-js.
-import type { ResponsePath } from 'graphql'
-import { handleError } from './errors'
+import type { GraphQLError, GraphQLResolveInfo, ResponsePath } from 'graphql'
+import { locateError } from './errors'
 import type { Field, Shape } from './plan'
 import type { State } from './state'
+import { recordError } from './state'
 
 type Key = string | number
 
 interface Listener {
   onValue: (value: unknown, key: Key) => void
   onError: (error: unknown) => void
-}
-
-/** The place of a field or an item, where its errors are handled. */
-interface Position {
-  field: Field
-  shape: Shape
-  path: ResponsePath
 }
 
 /** A value that is not complete yet. */
@@ -32,7 +26,10 @@ export class Pending implements Listener {
   /** The object or list whose members it waits for. Without one, it passes on the single value that it hears of. */
   declare private readonly container: Record<Key, unknown> | undefined
   declare private remaining: number
-  declare private position: Position | undefined
+  /** Set where it is the value of a field or an item, at which errors are handled. */
+  declare private field: Field | undefined
+  declare private shape: Shape | undefined
+  declare private path: ResponsePath | undefined
   /** How it ends, however its members do. */
   declare private doom: { error: unknown } | undefined
 
@@ -42,7 +39,7 @@ export class Pending implements Listener {
     this.key = 0
     this.container = container as Record<Key, unknown> | undefined
     this.remaining = 0
-    this.position = undefined
+    this.field = this.shape = this.path = undefined
     this.doom = undefined
   }
 
@@ -55,7 +52,9 @@ export class Pending implements Listener {
   }
 
   handleErrorsAt(field: Field, shape: Shape, path: ResponsePath): this {
-    this.position = { field, shape, path }
+    this.field = field
+    this.shape = shape
+    this.path = path
     return this
   }
 
@@ -90,20 +89,21 @@ export class Pending implements Listener {
     else this.resolveAfter(this.turnsToEnd(), value)
   }
 
-  reject(thrown: unknown): void {
-    const { state, position, doom } = this
-    const error = doom ? doom.error : thrown
-    state.hasFailed = true
-    afterTurns(this.turnsToEnd(), () => {
-      try {
-        if (!position) throw error
-        handleError(state, position.field, position.shape, position.path, error)
-      }
-      catch (unhandled) {
-        return afterTurns(this.turnsToListener(), () => this.listener?.onError(unhandled))
-      }
+  reject(error: unknown): void {
+    this.state.hasFailed = true
+    afterTurns(this.turnsToEnd(), () => this.handle(this.doom ? this.doom.error : error))
+  }
+
+  private handle(thrown: unknown): void {
+    const { state, field, shape, path } = this
+    const error = field ? locateError(state, field, path!, thrown) : thrown
+    if (field && !shape!.isNonNull) {
+      recordError(state, error as GraphQLError, path)
       this.resolveAfter(0, null)
-    })
+    }
+    else {
+      afterTurns(this.turnsToListener(), () => this.listener?.onError(error))
+    }
   }
 
   private resolveAfter(turns: number, value: unknown): void {
@@ -113,7 +113,7 @@ export class Pending implements Listener {
   /** graphql-js has one more promise each to build an object, to throw afterwards, and to handle errors. */
   private turnsToEnd(): number {
     const isObject = this.container !== undefined && !Array.isArray(this.container)
-    return Number(isObject) + Number(!!this.doom) + Number(!!this.position)
+    return Number(isObject) + Number(!!this.doom) + Number(!!this.field)
   }
 
   /** A real promise takes that turn by itself. */
@@ -134,14 +134,23 @@ export function join(state: State, joined: Pending | undefined, container: objec
   return (joined ?? new Pending(state, container)).waitFor(member, key)
 }
 
+/** Goes on with a settled value. The others are passed along, so that compiled code needs no closure for them. */
+type Continuation = (value: unknown, state: State, info?: GraphQLResolveInfo, path?: ResponsePath) => unknown
+
 /** `promise.then(next)`, where `next` may give a `Pending`. Nothing goes on once the run's signal has aborted. */
-export function after(state: State, promise: PromiseLike<unknown>, next: (value: unknown) => unknown): Pending {
+export function after(
+  state: State,
+  promise: PromiseLike<unknown>,
+  next: Continuation,
+  info?: GraphQLResolveInfo,
+  path?: ResponsePath,
+): Pending {
   const pending = new Pending(state)
   function onValue(value: unknown): void {
     if (state.signal?.aborted) return
     let result: unknown
     try {
-      result = next(value)
+      result = next(value, state, info, path)
     }
     catch (error) {
       return pending.reject(error)

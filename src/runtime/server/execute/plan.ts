@@ -11,16 +11,12 @@ import type {
   SelectionSetNode,
 } from 'graphql'
 import {
-  getArgumentValues,
   getNamedType,
   getNullableType,
   isAbstractType,
-  isEnumType,
   isListType,
   isNonNullType,
   isObjectType,
-  isSpecifiedScalarType,
-  Kind,
   SchemaMetaFieldDef,
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
@@ -28,6 +24,8 @@ import {
 import type { Variables } from '../../shared/wire'
 import type { Fragments } from '../core/selection'
 import { collectFields, subselections } from '../core/selection'
+import type { ArgumentsPlan } from './arguments'
+import { planArguments } from './arguments'
 import type { State } from './state'
 
 /** An output type, in a form that is quick to branch on. */
@@ -46,8 +44,7 @@ export interface Field {
   definition: GraphQLField<unknown, unknown>
   parentType: GraphQLObjectType
   shape: Shape
-  /** Set where the arguments are the same in every call. Each call gets a copy. */
-  constantArguments: Record<string, unknown> | undefined
+  argumentsPlan: ArgumentsPlan | undefined
   planner: Planner
   /** What it selects of an object type. */
   selection: Selection | undefined
@@ -88,7 +85,7 @@ export function planSelection(planner: Planner, type: GraphQLObjectType, sets: S
       definition,
       parentType: type,
       shape: shapeOf(definition.type),
-      constantArguments: constantArgumentsOf(definition, nodes[0]!),
+      argumentsPlan: planArguments(definition, nodes[0]!),
       planner,
       selection: undefined,
       memberSelections: undefined,
@@ -126,22 +123,6 @@ function shapeOf(declared: GraphQLOutputType): Shape {
   if (isListType(type)) return shape('list', shapeOf(type.ofType))
   if (isObjectType(type)) return shape('object')
   return shape(isAbstractType(type) ? 'abstract' : 'leaf')
-}
-
-/** A list, an input object or a custom scalar is made anew for each call, since a resolver may change it. */
-function constantArgumentsOf(definition: Field['definition'], node: FieldNode): Field['constantArguments'] {
-  const isConstant = (node.arguments ?? []).every(({ name, value }) => {
-    const type = getNullableType(definition.args.find(arg => arg.name === name.value)?.type)
-    const isPrimitive = !type || isEnumType(type) || ('name' in type && isSpecifiedScalarType(type))
-    return isPrimitive && value.kind !== Kind.VARIABLE
-  })
-  try {
-    return isConstant ? { ...getArgumentValues(definition, node) } : undefined
-  }
-  catch {
-    // Each call then fails by itself.
-    return undefined
-  }
 }
 
 /** V8 gives a parsed object room for exactly its keys, and its copies inherit that. */

@@ -65,7 +65,7 @@ async function withinLimit(request: Request, limits: Limits, { Request }: FetchA
 export function useOwnAsPersisted(): OwnPlugin {
   const self: OwnPlugin = {
     onPluginInit({ plugins }) {
-      const earlier = plugins.slice(0, plugins.indexOf(self)) as (Plugin | undefined)[]
+      const earlier = plugins.slice(0, (plugins as unknown[]).indexOf(self)) as (Plugin | undefined)[]
       for (const [index, plugin] of earlier.entries()) {
         if (!plugin?.onParams || !plugin.onParse || !plugin.onValidate) continue
         plugins[index] = Object.create(plugin, { onParams: { value: admittingOwn(plugin.onParams) } })
