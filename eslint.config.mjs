@@ -1,13 +1,21 @@
 import { createConfigForNuxt } from '@nuxt/eslint-config/flat'
 
-// Each folder of the server may import those before it. Types may come from any.
-const SERVER = ['core', 'streams', 'local', 'remote', 'plans', 'guards', 'roles', 'cache', 'modules', 'yoga', 'engine', 'doors', 'dev', 'routes', 'utils']
+// Each room of the server imports only those before it, types included. The files beside them do the wiring.
+const ROOMS = ['core', 'execute', 'remote', 'streams', 'gateway', 'pipeline', 'http', 'utils']
 
 const folders = names => `^(\\.\\./)+(${names.join('|')})(/|$)`
 const BUILD = { regex: `${folders(['build', 'options', 'module'])}|^@nuxt/kit$`, message: 'The runtime never imports the build.' }
 const NOT_APP = { regex: folders(['app', 'drizzle', 'devtools', 'isolate']), message: '`server` imports only itself and `shared`.' }
-const NOT_H3 = { regex: '^h3$', message: 'Only `routes` knows h3.' }
+const NOT_H3 = { regex: '^h3$', message: 'Only `http/h3` knows h3.' }
 const forbid = (folder, ...patterns) => ({ files: [`src/runtime/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [BUILD, ...patterns] }] } })
+
+function laterThan(room) {
+  const later = ROOMS.slice(ROOMS.indexOf(room) + 1)
+  return [
+    { regex: `^(\\.\\./)+(${later.join('|')})/`, message: `A room imports only those before it: ${ROOMS.join(', ')}.` },
+    { regex: '^(\\.\\./)+(wire|config)$', message: 'A function takes the pieces that it needs.' },
+  ]
+}
 
 export default createConfigForNuxt({ features: { tooling: true, stylistic: true }, dirs: { src: ['./playground'] } })
   .append(
@@ -22,9 +30,6 @@ export default createConfigForNuxt({ features: { tooling: true, stylistic: true 
     forbid('{drizzle,isolate}', { regex: folders(['app']), message: 'Server code never imports `app`.' }),
     forbid('devtools', { regex: folders(['app', 'server']), allowTypeImports: true, message: 'The panel runs by itself, in a frame.' }),
     forbid('server', NOT_APP, NOT_H3),
-    ...SERVER.map((folder, index) => forbid(`server/${folder}`, NOT_APP, ...folder === 'routes' ? [] : [NOT_H3], {
-      regex: `^\\.\\./(${SERVER.slice(index + 1).join('|')})/`,
-      allowTypeImports: true,
-      message: `\`${folder}\` imports only the folders before it: ${SERVER.join(', ')}.`,
-    })),
+    ...ROOMS.map(room => forbid(`server/${room}`, NOT_APP, NOT_H3, ...laterThan(room))),
+    forbid('server/http/h3', NOT_APP, ...laterThan('http')),
   )

@@ -45,7 +45,8 @@ const IS_COMPLETE = new Map<GraphQLNamedType, string>([
 /** Nothing where code cannot be generated: on Workers, or under `--disallow-code-generation-from-strings`. */
 export function findGenerator(): Generate | undefined {
   try {
-    return new Function('') && generateSelection
+    new Function('')()
+    return generateSelection
   }
   catch {
     return undefined

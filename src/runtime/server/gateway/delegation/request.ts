@@ -1,5 +1,5 @@
 // What graphql-tools leaves out of a delegated request.
-import type { DirectiveNode, DocumentNode, GraphQLResolveInfo, GraphQLSchema } from 'graphql'
+import type { DirectiveLocation, DirectiveNode, DocumentNode, GraphQLResolveInfo, GraphQLSchema } from 'graphql'
 import { isInputType, Kind, typeFromAST, visit } from 'graphql'
 import type { Variables } from '../../../shared/wire'
 import { operationOf } from '../../core/selection'
@@ -20,9 +20,9 @@ export function withOperationDirectives(
 ): DelegatedRequest {
   const operation = operationOf(request.document)
   // A mutation's join is a query, which may not take the mutation's directives.
-  const location = operation.operation.toUpperCase()
+  const location = operation.operation.toUpperCase() as DirectiveLocation
   const isWanted = ({ name }: DirectiveNode): boolean =>
-    !!source.getDirective(name.value)?.locations.some(allowed => allowed === location)
+    !!source.getDirective(name.value)?.locations.includes(location)
     && !operation.directives?.some(present => present.name.value === name.value)
 
   const used = new Set<string>()

@@ -1,10 +1,11 @@
 import type { SubschemaConfig } from '@graphql-tools/delegate'
-import { stitchSchemas } from '@graphql-tools/stitch'
+import { stitchSchemas, ValidationLevel } from '@graphql-tools/stitch'
 import { getRootTypeNames } from '@graphql-tools/utils'
 import type { DocumentNode, GraphQLInputType, GraphQLNamedType, GraphQLObjectType } from 'graphql'
 import {
   GraphQLDirective,
   GraphQLSchema,
+  isEnumType,
   isIntrospectionType,
   isObjectType,
   isSpecifiedScalarType,
@@ -40,7 +41,11 @@ function withTypesOf(gateway: GraphQLSchema, directive: GraphQLDirective): Graph
 
 /** The build and the server both stitch here, so that generated types describe what runs. */
 export function stitch(subschemas: SubschemaConfig[], { embedded = [], ...additions }: Additions = {}): GraphQLSchema {
-  const stitched = stitchSchemas({ subschemas, types: embedded.flatMap(ownTypes), ...additions })
+  const types = embedded.flatMap(ownTypes)
+  // It would warn of a shared enum whose internal values differ, which `embed` converts.
+  const enums = types.filter(isEnumType).map(({ name }) => [name, { validationLevel: ValidationLevel.Off }])
+  const typeMergingOptions = { validationScopes: Object.fromEntries(enums) }
+  const stitched = stitchSchemas({ subschemas, types, typeMergingOptions, ...additions })
   const config = stitched.toConfig()
   const sources = [...subschemas.map(({ schema }) => schema), ...embedded]
   function rootOrNothing(name: string): GraphQLObjectType | undefined {
