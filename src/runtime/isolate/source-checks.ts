@@ -1,9 +1,8 @@
 // Where a module and a source would each work, and together would go wrong in silence.
 import { Kind } from 'graphql'
 import type { Definition } from '../server/definition'
-import { describeRootClash } from '../server/gateway/definition'
+import { describeRootClash, ROOTS } from '../server/gateway/definition'
 import { isRowField, originFor, originOf, rulesOf, schemaFields } from '../server/core/source-rules'
-import { ROOTS } from '../server/gateway/modules/sdl'
 import type { Composition } from '../server/gateway/modules/compose'
 import type { Module } from '../server/gateway/modules/load'
 import { namedPatterns } from '../server/gateway/modules/middleware'

@@ -37,20 +37,28 @@ export function isPromise(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** Not a generator: one that waits for an event would not pass `return` on until the event came. */
-export function wrapStream(source: ResultStream, around: (next: ResultStream['next']) => ReturnType<ResultStream['next']>, onReturn?: () => void): ResultStream {
+export function wrapStream(
+  source: ResultStream,
+  around: (next: ResultStream['next']) => ReturnType<ResultStream['next']>,
+  onReturn?: () => void,
+): ResultStream {
   const iterator = source[Symbol.asyncIterator]()
   const next = (): ReturnType<ResultStream['next']> => iterator.next()
+
+  async function close(): Promise<IteratorResult<Result>> {
+    const closing = iterator.return?.()
+    onReturn?.()
+    await closing
+    return { done: true, value: undefined }
+  }
+
   return {
     [Symbol.asyncIterator]() {
       return this
     },
     next: () => around(next),
-    async return() {
-      const closing = iterator.return?.()
-      onReturn?.()
-      await closing
-      return { done: true, value: undefined }
-    },
+    return: close,
+    throw: error => close().then(() => Promise.reject(error)),
   }
 }
 

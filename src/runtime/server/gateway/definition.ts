@@ -30,6 +30,7 @@ export type SourceDefinition = LocalDefinition | RemoteDefinition
 export type SourceStitching = Pick<SubschemaConfig, 'transforms' | 'merge'>
 
 export const ROOT_NAMES = { query: 'Query', mutation: 'Mutation', subscription: 'Subscription' }
+export const ROOTS = Object.values(ROOT_NAMES)
 
 /** For an app in which one part has a root type, and a source has an ordinary type of the same name. */
 export function describeRootClash(root: string, user: string, owner: { name: string, type: string }): string {

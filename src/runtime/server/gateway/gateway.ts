@@ -13,8 +13,8 @@ import type { Plan } from './plan'
 import { choosePlan, ownerOf, selectRootFields } from './plan'
 import type { Source } from './source'
 import { prepareSplit } from './split'
-import type { CheckUntouched } from './untouched'
-import { rememberHooks } from './untouched'
+import type { Originals } from './untouched'
+import { findLateHooks, rememberHooks } from './untouched'
 
 export type Assemble = (sources: Source[]) => GraphQLSchema
 
@@ -34,6 +34,8 @@ export interface Gateway {
   schemaBy: (assemble: Assemble) => GraphQLSchema
   /** A schema that is cheaper to get than the whole one. What is valid for it is valid for the gateway. */
   smallerSchemaFor: (operation: Operation) => GraphQLSchema | undefined
+  /** Warnings for the schema as plugins have left it, where their hooks cannot run as they would in Yoga alone. */
+  checkHooks: (schema: GraphQLSchema) => string[]
   /** Plans a valid operation, once. `schema` stands in for the whole one. */
   prepare: (operation: Operation, schema?: GraphQLSchema) => PreparedOperation
 }
@@ -43,6 +45,8 @@ export interface ComposedSources {
   /** Those that may answer some operations by themselves. */
   sources: Source[]
   schema: () => GraphQLSchema
+  /** By name, the types of the local sources that `stitch` has graphql-tools delegate to. */
+  delegatedLocals: () => Map<string, GraphQLSchema>
 }
 
 export function createGateway(given: Source[], executor: Executor, composed?: ComposedSources): Gateway {
@@ -50,12 +54,12 @@ export function createGateway(given: Source[], executor: Executor, composed?: Co
   const all = composed?.sources ?? given
   const sources = [...all.filter(({ type }) => type === 'local'), ...all.filter(({ type }) => type === 'remote')]
   let whole = isStitched ? undefined : given[0]!.schema()
-  let checkUntouched: CheckUntouched | undefined
+  let originals: Originals | undefined
 
   function schemaBy(assemble: Assemble): GraphQLSchema {
     if (whole) return whole
     whole = composed ? composed.schema() : assemble(given)
-    if (sources.some(({ type }) => type === 'remote')) checkUntouched = rememberHooks(whole)
+    originals = rememberHooks(whole)
     return whole
   }
   const schema: Gateway['schema'] = () => whole ?? import('./schema/assemble').then(loaded => schemaBy(loaded.assemble))
@@ -98,7 +102,7 @@ export function createGateway(given: Source[], executor: Executor, composed?: Co
     const shortcut = prepareShortcut()
     const needsOwnContext = executed === 'gateway'
     if (!standIn || !remotes.length) return { plan, needsOwnContext, execute: shortcut }
-    const isUntouched = checkUntouched!(standIn, forwardedPartOf(document, plan))
+    const isUntouched = originals!.checkerFor(standIn, forwardedPartOf(document, plan))
     // Only the executor knows an error's coordinate.
     const mayForward = ({ settings }: Run): boolean => !settings?.schemaCoordinateInErrors && isUntouched()
     return { plan, needsOwnContext, execute: run => mayForward(run) ? shortcut(run) : unsplit(run) }
@@ -118,6 +122,7 @@ export function createGateway(given: Source[], executor: Executor, composed?: Co
       const [first] = collectFields([node.selectionSet], fragmentsOf(document)).values()
       return first && ownerOf(node.operation, first[0]!.name.value, sources)?.schema()
     },
+    checkHooks: schema => composed ? findLateHooks(originals!, schema, composed.delegatedLocals()) : [],
     prepare: (operation, standIn) => standIn ? preparedOn(standIn)(operation) : prepared(operation),
   }
 }

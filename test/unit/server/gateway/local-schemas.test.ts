@@ -3,6 +3,7 @@ import { stitchSchemas } from '@graphql-tools/stitch'
 import { GraphQLScalarType, printSchema } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
+import { takeLogs } from '../../../helpers/console'
 import { ROUTES, startGateway, useDelegation } from '../../../helpers/gateway'
 import { serveRemote } from '../../../helpers/servers'
 
@@ -182,4 +183,32 @@ it('gives a module\'s resolver the defaults inside a default', async () => {
   }
   const { ask } = await startGateway({ sources: {}, modules: { ranges } })
   expect((await ask('{ range }')).body).toEqual({ data: { range: '1-2' } })
+})
+
+describe('a local source with a merged type', () => {
+  async function askTwice(plugins) {
+    const part = (field, value) => createSchema({
+      typeDefs: `type Item { id: ID! ${field}: Int } type Query { ${field}Of(id: ID!): Item }`,
+      resolvers: { Query: { [`${field}Of`]: (_, { id }) => ({ id, [field]: value }) } },
+    })
+    const by = fieldName => ({ merge: { Item: { fieldName, selectionSet: '{ id }', args: ({ id }) => ({ id }) } } })
+    const { ask } = await startGateway({
+      sources: { prices: part('price', 5), far: await serveRemote(part('stock', 2)) },
+      config: { plugins, stitch: { prices: by('priceOf'), far: by('stockOf') } },
+    })
+    for (const field of ['priceOf', 'stockOf']) {
+      expect((await ask(`{ item: ${field}(id: 1) { price stock } }`)).body).toEqual({ data: { item: { price: 5, stock: 2 } } })
+    }
+    return takeLogs()
+  }
+
+  it('has the server warn, once, of a plugin that wraps its resolvers', async () => {
+    expect((await askTwice([useDelegation()])).split('\n')).toEqual([
+      expect.stringMatching(/A plugin wraps the resolver of "Item\.\w+", but `stitch` .* source "prices"/),
+    ])
+  })
+
+  it('needs no warning beside a plugin that wraps none', async () => {
+    expect(await askTwice([{ onExecute() {} }])).toBe('')
+  })
 })

@@ -9,7 +9,8 @@ import { stitch } from '../schema/stitch'
 import type { Module, ResolverEntry } from './load'
 import { applyMiddleware } from './middleware'
 import { coerceDefaults, unwrapResolvers } from './repair'
-import { joinSDL, ROOTS } from './sdl'
+import { joinSDL } from './sdl'
+import { ROOTS } from '../definition'
 import { applyTransforms, resolvedBy, resolverMap } from './wiring'
 
 export interface Ingredients {

@@ -84,6 +84,9 @@ export function compose(files: ModuleFiles[], input: CompositionInput): Composit
     schema,
     guardOf: origin => composed().guards.get(origin),
     sources: directSources(modules, mounted),
+    delegatedLocals: () => new Map(mounted
+      .filter(({ source, isEmbedded }) => canEmbed(source) && !isEmbedded)
+      .map(({ source, shown }) => [source.name, shown()])),
   }
 }
 

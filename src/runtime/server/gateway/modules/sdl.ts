@@ -1,10 +1,8 @@
 import type { DefinitionNode, DocumentNode, GraphQLNamedType, GraphQLSchema } from 'graphql'
 import { isInterfaceType, isSpecifiedScalarType, isTypeDefinitionNode, Kind, parse, printType, visit } from 'graphql'
 import { typeNameOf } from '../../core/selection'
-import { ROOT_NAMES } from '../definition'
+import { ROOTS } from '../definition'
 import type { Module } from './load'
-
-export const ROOTS = Object.values(ROOT_NAMES)
 
 type Exists = (type: string) => boolean
 

@@ -13,7 +13,7 @@ import type { Respond } from '../respond'
 import type { Answer } from '../route'
 import { useAdmission } from './admission'
 import { respondEnveloped } from './enveloped'
-import type { Exchange, ServerContext } from './exchange'
+import type { Exchange, OwnPlugin, ServerContext } from './exchange'
 import { EXCHANGE } from './exchange'
 import { usePipeline } from './execution'
 import { watchPlugins } from './hooks'
@@ -62,7 +62,7 @@ export async function createYogaServer(parts: YogaParts): Promise<YogaServer> {
     plugins: [
       useParams(operations, options.limits),
       usePipeline(pipeline.execute, documents),
-      ...hasPlugins ? [useResponseNote(), watcher.plugin, ...plugins, useOwnAsPersisted()] : [],
+      ...hasPlugins ? [useResponseNote(), watcher.plugin, ...plugins, useOwnAsPersisted(), useHookCheck(gateway)] : [],
       useAdmission({ documents, options, hasRoles, bypass }),
       useResults(observer, options),
     ],
@@ -113,6 +113,18 @@ export async function createYogaServer(parts: YogaParts): Promise<YogaServer> {
       return toGraphQLReply(response, exchange, yoga.fetchAPI)
     },
     dispose: async () => void await yoga.dispose(),
+  }
+}
+
+/** Comes after the user's plugins, which have then wrapped what they wrap. */
+function useHookCheck({ checkHooks }: Gateway): OwnPlugin {
+  let isChecked = false
+  return {
+    onExecute({ args }) {
+      if (isChecked) return
+      isChecked = true
+      for (const warning of checkHooks(args.schema)) console.warn(`[graphql] ${warning}`)
+    },
   }
 }
 
