@@ -44,7 +44,8 @@ describeWith('chromium')('in a browser', () => {
   const open = useBrowser()
 
   it('refreshes from a compressed reply', async () => {
-    const page = await open(app.url, { before: page => page.context().addCookies([{ name: 'user', value: 'ada', url: app.url }]) })
+    const signIn = page => page.context().addCookies([{ name: 'user', value: 'ada', url: app.url }])
+    const page = await open(app.url, { before: signIn })
     const [reply] = await Promise.all([page.waitForResponse('**/op/Page?*'), page.click('button')])
     expect(reply.headers()).toMatchObject({ 'content-encoding': 'gzip', 'vary': 'Accept-Encoding' })
     await expect.poll(() => page.innerText('#text')).toBe('Secret, Teapot, visit 2')

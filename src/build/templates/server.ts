@@ -27,10 +27,16 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
       `import { useGraphQLServer } from ${runtime('http/nitro/instance')}`,
       'export const schema = useGraphQLServer().gateway.schemaBy(assemble)',
     ),
-    'schema.d.ts': lines(`export const schema: ReturnType<typeof import(${runtime('gateway/schema/assemble')}).assemble>`),
+    'schema.d.ts': lines(
+      `import type { assemble } from ${runtime('gateway/schema/assemble')}`,
+      'export const schema: ReturnType<typeof assemble>',
+    ),
 
     'options.js': lines(`export default ${literal({ ...serverOptions(project), hasStartup: app.hasStartup })}`),
-    'options.d.ts': lines(`declare const options: import(${runtime('core/options')}).ServerOptions`, 'export default options'),
+    'options.d.ts': lines(
+      `declare const options: import(${runtime('core/options')}).ServerOptions`,
+      'export default options',
+    ),
 
     // Apart from the rest, so that a task can publish without loading any schema.
     'pubsub.js': lines(
@@ -101,7 +107,8 @@ export function sourceModule(source: Source, loaded: LoadedSource | undefined, p
   return lines(
     middleware ? `import middleware from ${fileSpecifier(middleware)}` : 'const middleware = {}',
     subscriptions === 'ws' ? `import { overWebSocket as streamTransport } from ${runtimeSpecifier(project, 'server/remote/websocket')}` : 'const streamTransport = undefined',
-    `export default () => ({ ...${literal(settings)}, middleware, streamTransport, sdl: ${sdlText}, renames: ${renames} })`,
+    `const types = () => ({ sdl: ${sdlText}, renames: ${renames} })`,
+    `export default () => ({ ...${literal(settings)}, middleware, streamTransport, ...types() })`,
   )
 }
 

@@ -62,11 +62,13 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
 
   // The pipeline. A role comes before any step that could answer what the role may not ask.
   const sourceRules = definitions.flatMap(source => source.type === 'local' ? rulesOf(source.schema) ?? [] : [])
-  const forwardHeaders = [...new Set(definitions.flatMap(source => source.type === 'remote' ? source.forwardHeaders : []))]
+  const remotes = definitions.filter(source => source.type === 'remote')
+  const forwardHeaders = [...new Set(remotes.flatMap(remote => remote.forwardHeaders))]
   const hasRoles = !!config.roles || sourceRules.length > 0
   const roles = hasRoles ? createRoles({ roles: config.roles, sourceRules, schema, options }) : undefined
-  const cache = config.responseCache
-    && createResponseCache(config.responseCache, { storage: host.storage('graphql'), operations, forwardHeaders, schema })
+  const { responseCache } = config
+  const cache = responseCache
+    && createResponseCache(responseCache, { storage: host.storage('graphql'), operations, forwardHeaders, schema })
   const steps = [
     (sourceRules.length > 0 || cache) && createExecutionStep(composition?.guardOf),
     roles?.step,

@@ -9,7 +9,9 @@ const SERVER = join(import.meta.dirname, '../../../src/runtime/server')
 
 function importsOf(file) {
   const { importedFiles } = ts.preProcessFile(readFileSync(file, 'utf8'))
-  return importedFiles.filter(({ fileName }) => fileName.startsWith('.')).map(({ fileName }) => join(dirname(file), `${fileName}.ts`))
+  return importedFiles
+    .filter(({ fileName }) => fileName.startsWith('.'))
+    .map(({ fileName }) => join(dirname(file), `${fileName}.ts`))
 }
 
 it('has no circle of imports in the server, types included', () => {

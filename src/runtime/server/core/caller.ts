@@ -20,7 +20,7 @@ export interface Caller {
   addCookies: (cookies: string[]) => void
   /** How many cookies the response sets so far. */
   cookieCount: () => number
-  /** Calls back if the client leaves before its response is complete, at once if it has. Returns the way to stop listening. */
+  /** Calls back if the client leaves before its response is complete, at once if it has. Gives the way to stop. */
   onLeave: (listener: () => void) => () => void
   waitUntil: (work: Promise<unknown>) => void
 }

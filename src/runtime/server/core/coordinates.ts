@@ -1,4 +1,10 @@
-import type { GraphQLArgument, GraphQLInputField, GraphQLInterfaceType, GraphQLObjectType, GraphQLSchema } from 'graphql'
+import type {
+  GraphQLArgument,
+  GraphQLInputField,
+  GraphQLInterfaceType,
+  GraphQLObjectType,
+  GraphQLSchema,
+} from 'graphql'
 import { isInputObjectType, isInterfaceType, isIntrospectionType, isObjectType } from 'graphql'
 
 /** A test for schema coordinates. `*` stands for any part of a name, and `Type` for `Type.*`. */

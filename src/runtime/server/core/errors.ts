@@ -37,7 +37,8 @@ export function badRequest(message: string): GraphQLError {
 }
 
 export function mutationNeedsPost(): GraphQLError {
-  return refusal('METHOD_NOT_ALLOWED', 'A mutation must be sent with POST.', { status: 405, headers: { allow: 'POST' } })
+  const http = { status: 405, headers: { allow: 'POST' } }
+  return refusal('METHOD_NOT_ALLOWED', 'A mutation must be sent with POST.', http)
 }
 
 export function introspectionDisabled(http: HttpExtension): GraphQLError {
@@ -45,11 +46,13 @@ export function introspectionDisabled(http: HttpExtension): GraphQLError {
 }
 
 export function unsupportedBody(): GraphQLError {
-  return refusal('UNSUPPORTED_MEDIA_TYPE', 'Send `application/json`, or `multipart/form-data` for files.', { status: 415 })
+  const message = 'Send `application/json`, or `multipart/form-data` for files.'
+  return refusal('UNSUPPORTED_MEDIA_TYPE', message, { status: 415 })
 }
 
 export function pastLimit(what: string, limit: keyof Limits, limits: Limits, status = 400): GraphQLError {
-  return refusal('LIMIT_EXCEEDED', `${what}. The limit \`graphql.server.limits.${limit}\` is ${limits[limit]}.`, { status })
+  const message = `${what}. The limit \`graphql.server.limits.${limit}\` is ${limits[limit]}.`
+  return refusal('LIMIT_EXCEEDED', message, { status })
 }
 
 /** The same error, with other options. */
@@ -70,19 +73,12 @@ const H3_CODES: Record<number, string> = { 401: 'UNAUTHENTICATED', 403: 'FORBIDD
 export function maskError(thrown: unknown, { dev, introspection }: MaskOptions): GraphQLError {
   if (thrown instanceof PublicError) return thrown
   const located = thrown instanceof GraphQLError ? thrown : new GraphQLError('')
-
-  // Executors wrap what a resolver threw, to add its path, and Yoga's wraps what a subscription's iterator threw.
-  const isWrapper = (error: GraphQLError): unknown => error.originalError && (error.path || error.nodes?.[0]?.kind === Kind.OPERATION_DEFINITION)
-  let cause = thrown
-  while (cause instanceof GraphQLError && !(cause instanceof PublicError) && isWrapper(cause)) cause = cause.originalError
+  const cause = causeOf(thrown)
 
   if (cause instanceof RemoteError) return new RemoteError({ ...cause.entry, ...cause.path && { path: located.path } })
   if (cause instanceof GraphQLError) {
     if (located.path) return located
-    if (cause !== located) return maskError(cause, { dev, introspection })
-    const message = introspection ? located.message : located.message.replace(/ Did you mean (?:to use an inline fragment on |the enum value )?".*\?$/, '')
-    const isVariable = located.nodes?.[0]?.kind === Kind.VARIABLE_DEFINITION && /^Variable "\$\w+" (?:of|got) /.test(message)
-    return amend(located, isVariable ? { extensions: { code: 'BAD_USER_INPUT', ...located.extensions, http: { ...INVALID_REQUEST } } } : {}, message)
+    return cause === located ? toRequestError(located, introspection) : maskError(cause, { dev, introspection })
   }
 
   const originalError = cause instanceof Error ? cause : new Error(String(cause))
@@ -103,14 +99,35 @@ export function maskError(thrown: unknown, { dev, introspection }: MaskOptions):
   }, 'Unexpected error.')
 }
 
+/** Executors wrap what a resolver threw, to add its path, and Yoga's wraps what a subscription's iterator threw. */
+function causeOf(thrown: unknown): unknown {
+  if (!(thrown instanceof GraphQLError) || thrown instanceof PublicError || !thrown.originalError) return thrown
+  const isWrapper = !!thrown.path || thrown.nodes?.[0]?.kind === Kind.OPERATION_DEFINITION
+  return isWrapper ? causeOf(thrown.originalError) : thrown
+}
+
+const SUGGESTION = / Did you mean (?:to use an inline fragment on |the enum value )?".*\?$/
+
+/** For an error that belongs to no field. Its suggestions would tell of a schema that introspection does not. */
+function toRequestError(error: GraphQLError, maySuggest: boolean): GraphQLError {
+  const message = maySuggest ? error.message : error.message.replace(SUGGESTION, '')
+  const isAtVariable = error.nodes?.[0]?.kind === Kind.VARIABLE_DEFINITION
+  if (!isAtVariable || !/^Variable "\$\w+" (?:of|got) /.test(message)) return amend(error, {}, message)
+  const extensions = { code: 'BAD_USER_INPUT', ...error.extensions, http: { ...INVALID_REQUEST } }
+  return amend(error, { extensions }, message)
+}
+
 export function maskResult(result: Result, options: MaskOptions): Result {
   return mapErrors(result, errors => errors.map(error => maskError(error, options)))
 }
 
+type HttpError = Error & { status?: number, statusCode?: number, unhandled?: boolean }
+
 /** `createError({ status: 401 })` is how Nuxt code refuses a caller, so its message is meant for them. */
-function clientStatusOf(error: Error & { status?: number, statusCode?: number, unhandled?: boolean }): number | undefined {
+function clientStatusOf(error: HttpError): number | undefined {
   const status = error.statusCode ?? error.status ?? 500
   // An HTTP client's error has a status too, and a message that names the upstream URL.
-  const isFromNuxt = '__h3_error__' in error.constructor || '__nuxt_error' in error || (error.name === 'HTTPError' && 'unhandled' in error)
+  const isFromH3 = '__h3_error__' in error.constructor || (error.name === 'HTTPError' && 'unhandled' in error)
+  const isFromNuxt = isFromH3 || '__nuxt_error' in error
   return isFromNuxt && !error.unhandled && status >= 400 && status < 500 ? status : undefined
 }

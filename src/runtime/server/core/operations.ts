@@ -42,7 +42,8 @@ export interface OwnOperations {
 
 /** Looks up the app's operations, and parses each on first use. */
 export function createOwnOperations({ operations, fragments }: OperationTable): OwnOperations {
-  const textOf = (record: OperationRecord): string => [record.text, ...record.fragments.map(index => fragments[index])].join('\n\n')
+  const textOf = (record: OperationRecord): string =>
+    [record.text, ...record.fragments.map(index => fragments[index])].join('\n\n')
   const entries = operations.map(own => ({
     own,
     load: once((): Operation => {
@@ -51,7 +52,7 @@ export function createOwnOperations({ operations, fragments }: OperationTable): 
     }),
   }))
 
-  function index(candidates: typeof entries, keyOf: (record: OperationRecord) => string): (key: string) => Operation | undefined {
+  function index(candidates: typeof entries, keyOf: (record: OperationRecord) => string): OwnOperations['byName'] {
     const table = once(() => new Map(candidates.map(({ own, load }) => [keyOf(own), load])))
     return key => table().get(key)?.()
   }

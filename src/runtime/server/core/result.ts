@@ -63,7 +63,11 @@ export function wrapStream(
 }
 
 /** With `onError`, what the source throws becomes its last result. */
-export function mapStream(source: ResultStream, map: (result: Result) => Result, onError?: (error: unknown) => Result): ResultStream {
+export function mapStream(
+  source: ResultStream,
+  map: (result: Result) => Result,
+  onError?: (error: unknown) => Result,
+): ResultStream {
   let hasFailed = false
   return wrapStream(source, async (next) => {
     try {

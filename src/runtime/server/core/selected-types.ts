@@ -4,7 +4,7 @@ import { getNamedType, isAbstractType, isObjectType, Kind, TypeInfo, visit, visi
 /** `@summarizes(type: "Orders")` marks a field, such as a count, that changes with a type which it does not return. */
 export const SUMMARIZES = 'summarizes'
 
-/** The object types that the results of a document can hold or summarize, whatever the data. Root types do not count. */
+/** The object types, but for the roots, that a document's results can hold or summarize, whatever the data. */
 export function selectedTypes(node: ASTNode, schema: GraphQLSchema): Set<string> {
   const types = new Set<string>()
   const roots: unknown[] = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()]
@@ -14,7 +14,8 @@ export function selectedTypes(node: ASTNode, schema: GraphQLSchema): Set<string>
       const type = getNamedType(typeInfo.getType())
       const objects = isAbstractType(type) ? schema.getPossibleTypes(type) : isObjectType(type) ? [type] : []
       for (const object of objects) if (!roots.includes(object)) types.add(object.name)
-      const summarized = typeInfo.getFieldDef()?.astNode?.directives?.find(({ name }) => name.value === SUMMARIZES)?.arguments?.[0]?.value
+      const mark = typeInfo.getFieldDef()?.astNode?.directives?.find(({ name }) => name.value === SUMMARIZES)
+      const summarized = mark?.arguments?.[0]?.value
       if (summarized?.kind === Kind.STRING) types.add(summarized.value)
     },
   }))

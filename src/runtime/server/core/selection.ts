@@ -21,7 +21,8 @@ export function operationOf(document: DocumentNode): OperationDefinitionNode {
 }
 
 export function fragmentsOf(document: DocumentNode): Fragments {
-  return new Map(document.definitions.filter(node => node.kind === Kind.FRAGMENT_DEFINITION).map(node => [node.name.value, node]))
+  const fragments = document.definitions.filter(node => node.kind === Kind.FRAGMENT_DEFINITION)
+  return new Map(fragments.map(node => [node.name.value, node]))
 }
 
 function responseKey(field: FieldNode): string {
@@ -46,7 +47,11 @@ interface Filter {
 }
 
 /** The specification's CollectFields: the fields of some selection sets by response key, in order. */
-export function collectFields(sets: readonly SelectionSetNode[], fragments: Fragments, { on, variables, visit }: Filter = {}): Map<string, FieldNode[]> {
+export function collectFields(
+  sets: readonly SelectionSetNode[],
+  fragments: Fragments,
+  { on, variables, visit }: Filter = {},
+): Map<string, FieldNode[]> {
   const fields = new Map<string, FieldNode[]>()
   const spread = new Set<string>()
   const applies = (condition: string | undefined): boolean => {
@@ -70,7 +75,8 @@ export function collectFields(sets: readonly SelectionSetNode[], fragments: Frag
       spread.add(node.name.value)
     }
     const fragment = node.kind === Kind.INLINE_FRAGMENT ? node : fragments.get(node.name.value)
-    if (fragment && applies(fragment.typeCondition?.name.value)) stack.push(...fragment.selectionSet.selections.toReversed())
+    if (!fragment || !applies(fragment.typeCondition?.name.value)) continue
+    stack.push(...fragment.selectionSet.selections.toReversed())
   }
   return fields
 }
@@ -137,6 +143,7 @@ export function isolate(operation: OperationDefinitionNode, fragments: Fragments
       FragmentSpread: ({ name }) => void parts.add(fragments.get(name.value)!),
     })
   }
-  const variableDefinitions = operation.variableDefinitions?.filter(({ variable }) => variables.has(variable.name.value))
+  const variableDefinitions = operation.variableDefinitions
+    ?.filter(({ variable }) => variables.has(variable.name.value))
   return { kind: Kind.DOCUMENT, definitions: [{ ...operation, variableDefinitions }, ...[...parts].slice(1)] }
 }

@@ -12,7 +12,7 @@ export interface ArgumentsPlan {
   variables: { argument: string, variable: string }[]
 }
 
-/** Nothing where a literal is a list, an object or a custom scalar. A resolver may change those, so each gets its own. */
+/** Nothing where a literal is a list, an object or a custom scalar. A resolver may change those in place. */
 export function planArguments(definition: Definition, node: FieldNode): ArgumentsPlan | undefined {
   const variables: ArgumentsPlan['variables'] = []
   for (const { name, value } of node.arguments ?? []) {

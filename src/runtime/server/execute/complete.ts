@@ -56,7 +56,8 @@ export function pathOf({ key, parentType }: Field, prev: Path | undefined): Path
   return { prev, key, typename: parentType.name }
 }
 
-export function argumentsOf({ variables }: State, { argumentsPlan, definition, nodes }: Field): Record<string, unknown> {
+export function argumentsOf({ variables }: State, field: Field): Record<string, unknown> {
+  const { argumentsPlan, definition, nodes } = field
   const planned = argumentsPlan && fillArguments(argumentsPlan, variables)
   return planned ?? getArgumentValues(definition, nodes[0]!, variables)
 }

@@ -25,7 +25,7 @@ export function prepareExecution(executor: Executor, operation: Operation, schem
   return (run, part) => execute(operation.document, run, part)
 }
 
-/** For the stitched schema, in which graphql-tools resolves the fields of remotes. The context must be the run's own. */
+/** For the stitched schema, in which graphql-tools resolves remotes' fields. The context must be the run's own. */
 export function prepareStitchedExecution(executor: Executor, operation: Operation, schema: GraphQLSchema): Execute {
   const execute = bind(executor, operation, schema)
   const documentFor = prepareForStitcher(operation, schema)

@@ -78,9 +78,9 @@ export function createInProcess({ operations, respond, options, hasSchema }: InP
 function asSent(value: unknown): unknown {
   if (value instanceof Blob) return value
   if (!hasFiles(value)) return value === undefined ? value : JSON.parse(JSON.stringify(value))
-  return isRecord(value)
-    ? Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined).map(([key, item]) => [key, asSent(item)]))
-    : (value as unknown[]).map(asSent)
+  if (!isRecord(value)) return (value as unknown[]).map(asSent)
+  const defined = Object.entries(value).filter(([, item]) => item !== undefined)
+  return Object.fromEntries(defined.map(([key, item]) => [key, asSent(item)]))
 }
 
 /** The `cookie` header that the browser will send once it has this response. */

@@ -50,7 +50,8 @@ function readParams(body: string, limits: Limits): PlainParams | undefined {
       && typeof (operationName ?? '') === 'string'
       && isRecord(extensions ?? {})
       && !Object.keys(others).length
-    if (isPlain) return { query, operationName: operationName || undefined, variables: checkVariables(variables, limits) }
+    if (!isPlain) return
+    return { query, operationName: operationName || undefined, variables: checkVariables(variables, limits) }
   }
   catch { /* Yoga says what is wrong. */ }
 }

@@ -88,8 +88,9 @@ export abstract class HttpRequest implements Caller {
 const REQUEST = Symbol('request')
 
 type Adapter<Event> = new (event: Event, settings: RequestSettings) => HttpRequest
+type RequestOf<Event> = (event: Event, settings: RequestSettings) => HttpRequest
 
 /** One for each event. It is kept on the event itself, since Nitro shares `event.context` with other events. */
-export function requestFactory<Event>(Adapter: Adapter<Event>): (event: Event, settings: RequestSettings) => HttpRequest {
+export function requestFactory<Event>(Adapter: Adapter<Event>): RequestOf<Event> {
   return (event, settings) => (event as { [REQUEST]?: HttpRequest })[REQUEST] ??= new Adapter(event, settings)
 }

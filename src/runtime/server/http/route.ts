@@ -10,6 +10,11 @@ import { noSchema } from './respond'
 
 type Head = Omit<Reply, 'body' | 'stream'>
 
+/** TypeScript's DOM types lack `ReadableStream.from`. */
+interface StreamFactory {
+  from: (chunks: AsyncIterable<Uint8Array>) => ReadableStream
+}
+
 /** A reply, or a body that is already a stream. */
 export type Answer = Reply | (Head & { chunks: AsyncIterable<Uint8Array> }) | (Head & { channel: Channel })
 
@@ -61,7 +66,7 @@ export function createServe({ options, channels, hasSchema }: ServeParts): Serve
     // A resolver may have answered by itself, with a redirect perhaps.
     if (request.isAnswered()) return 'channel' in answer ? answer.channel.close() : undefined
     sendHead(request, answer)
-    if ('chunks' in answer) return (ReadableStream as unknown as { from: (chunks: unknown) => unknown }).from(answer.chunks)
+    if ('chunks' in answer) return (ReadableStream as unknown as StreamFactory).from(answer.chunks)
     if ('channel' in answer) return sendChannel(request, answer.channel, channels())
     if (answer.status === 204 || answer.status === 304) return null
     return ('encoded' in answer && answer.encoded) || answer.body

@@ -82,12 +82,14 @@ describe('a resolver', () => {
       resolvers: { Query: { posts, author: () => ({ id: 1 }) }, Author: { posts } },
     })
     const { run } = setUp('{ posts author { posts } }', schema)
-    for (let count = 0; count < 5; count++) expect(run()).toEqual({ data: { posts: ['all'], author: { posts: ['by 1'] } } })
+    for (let count = 0; count < 5; count++) expect(run().data).toEqual({ posts: ['all'], author: { posts: ['by 1'] } })
   })
 
   it('gets the `info` that graphql-js gives', async () => {
     const name = vi.fn()
-    const query = 'query Q($t: String) { it { list { ...F alias: name } echo(text: $t) } } fragment F on Thing { alias: name }'
+    const query = `
+      query Q($t: String) { it { list { ...F alias: name } echo(text: $t) } }
+      fragment F on Thing { alias: name }`
     const { run, reference } = setUp(query, createThings({ Thing: { name } }))
     for (const call of [reference, run, run]) await call({ list: [{}] }, { variableValues: { t: 'x' }, rootValue: 7 })
     const [expected, ...given] = name.mock.calls
@@ -120,14 +122,16 @@ describe('a resolver', () => {
       yield { name: 'a' }
       yield { name: 'b' }
     }
-    expect(await setUp('{ it { list { name } } }').run({ list })).toEqual({ data: { it: { list: [{ name: 'a' }, { name: 'b' }] } } })
+    const { run } = setUp('{ it { list { name } } }')
+    expect(await run({ list })).toEqual({ data: { it: { list: [{ name: 'a' }, { name: 'b' }] } } })
   })
 
   it('shares a batch with all of its level', async () => {
     const batch = vi.fn(async ids => ids.map(id => ({ id: id + 10 })))
     const next = ({ id }, _, { it }) => it.loader.load(id)
     const { run } = setUp('{ it { list { next { next { name } } } } }', createThings({ Thing: { next } }))
-    for (let count = 0; count < 2; count++) await run({ loader: new DataLoader(batch), list: [{ id: 1 }, Promise.resolve({ id: 2 })] })
+    const list = [{ id: 1 }, Promise.resolve({ id: 2 })]
+    for (let count = 0; count < 2; count++) await run({ loader: new DataLoader(batch), list })
     expect(batch.mock.calls.flat()).toEqual([[1, 2], [11, 12], [1, 2], [11, 12]])
   })
 })
@@ -153,13 +157,16 @@ describe('compiled code', () => {
     vi.stubGlobal('Function', new Proxy(Function, {
       construct: (Original, args) => sources.push(args.join()) && new Original(...args),
     }))
-    const schema = buildSchema('type Zebra { zebraField(zebraArg: String): String, zebras: [Zebra] } type Query { zebra: Zebra }')
+    const schema = buildSchema(`
+      type Zebra { zebraField(zebraArg: String): String, zebras: [Zebra] }
+      type Query { zebra: Zebra }`)
     const query = '{ zebra { zebraAlias: zebraField(zebraArg: "zebra `${1}` */") zebras { __typename } } }'
     const { run } = setUp(query, schema)
     const rootValue = { zebra: { zebraField: ({ zebraArg }) => zebraArg, zebras: [{}] } }
     run(undefined, { rootValue })
 
-    expect(run(undefined, { rootValue }).data.zebra).toEqual({ zebraAlias: 'zebra `${1}` */', zebras: [{ __typename: 'Zebra' }] })
+    expect(run(undefined, { rootValue }).data.zebra)
+      .toEqual({ zebraAlias: 'zebra `${1}` */', zebras: [{ __typename: 'Zebra' }] })
     expect(sources).toHaveLength(2)
     expect(sources.join()).not.toMatch(/zebra/i)
   })
@@ -184,7 +191,8 @@ describe('compiled code', () => {
     }
     const mutation = setUp('mutation { it { name } }')
     mutation.run({ name: stackHere })
-    const { executor, argsFor } = setUp('subscription { it { name } }', createThings({ Subscription: { it: { subscribe } } }))
+    const schema = createThings({ Subscription: { it: { subscribe } } })
+    const { executor, argsFor } = setUp('subscription { it { name } }', schema)
     const results = [mutation.run({ name: stackHere })]
     for await (const event of await executor.subscribe(argsFor())) results.push(event)
     expect(results.map(({ data }) => data.it.name.includes('compiledSelection'))).toEqual([true, false, true])
@@ -249,7 +257,8 @@ describe('a signal', () => {
 describe('without generated code', () => {
   it('graphql-js runs the operation', () => {
     const { argsFor } = setUp('{ it { name } }')
-    expect(createExecutor({}).execute(argsFor({ name: stackHere })).data.it.name).toContain('graphql/execution/execute.js')
+    const { data } = createExecutor({}).execute(argsFor({ name: stackHere }))
+    expect(data.it.name).toContain('graphql/execution/execute.js')
   })
 
   it('is how a host that forbids it runs', () => {

@@ -19,7 +19,10 @@ const BUILT = `
   type Product { id: ID! price: String tags: [String] statuses: [Status] }
   type Query { product: Product, pages: [Page], nodes: [Node], price: String }
   type Mutation { buy: Product }`
-const GAINED = 'type Video implements Node { id: ID! title: String } extend union Page = Video extend enum Status { PAUSED }'
+const GAINED = `
+  type Video implements Node { id: ID! title: String }
+  extend union Page = Video
+  extend enum Status { PAUSED }`
 
 function price(_, __, ___, { operation, variableValues }) {
   const value = operation.directives.find(({ name }) => name.value === 'inContext')?.arguments[0].value
@@ -71,7 +74,10 @@ describe.each(WAYS)('a remote\'s fields, %s', (_, settings, note) => {
     ['a literal', 'query It @inContext(country: DE) { product { price NOTE } }'],
     ['a variable', 'query It($in: Country) @inContext(country: $in) { product { price NOTE } }'],
     ['a default', 'query It($other: Country = DE) @inContext(country: $other) { product { price NOTE } }'],
-    ['another source\'s beside it', 'query It($n: Int) @mine(level: $n) @inContext(country: DE) { product { price @mine NOTE } }'],
+    [
+      'another source\'s beside it',
+      'query It($n: Int) @mine(level: $n) @inContext(country: DE) { product { price @mine NOTE } }',
+    ],
     ['a mutation', 'mutation It @inContext(country: DE) { product: buy { price NOTE } }'],
   ])('get the operation\'s directive, with %s', async (_, text) => {
     expect(await ask(text, { in: 'DE' })).toEqual({ data: { product: { price: '9 €' } } })
@@ -79,7 +85,8 @@ describe.each(WAYS)('a remote\'s fields, %s', (_, settings, note) => {
 
   it('get the operation\'s directive in a batch, beside a local field', async () => {
     const text = 'query It($in: Country) @inContext(country: $in) { hello price product { price NOTE } }'
-    expect(await ask(text, { in: 'DE' })).toEqual({ data: { hello: 'hello', price: '9 €', product: { price: '9 €' } } })
+    expect(await ask(text, { in: 'DE' }))
+      .toEqual({ data: { hello: 'hello', price: '9 €', product: { price: '9 €' } } })
   })
 
   it.each([
@@ -101,11 +108,13 @@ describe.each(WAYS)('a remote\'s fields, %s', (_, settings, note) => {
     'query It { list: pages { ... on Node { id heading: title } ... on Article { NOTE } } }',
     'query It { list: pages { ...F ... on Article { NOTE } } } fragment F on Node { id heading: title }',
   ])('hold the interface\'s fields of a new member for %s', async (text) => {
-    expect(await ask(text)).toEqual({ data: { list: [{ id: '0', heading: 'title 0' }, { id: '1', heading: 'title 1' }] } })
+    expect(await ask(text))
+      .toEqual({ data: { list: [{ id: '0', heading: 'title 0' }, { id: '1', heading: 'title 1' }] } })
   })
 
   it('hold a value that an enum has gained', async () => {
-    expect(await ask('query It { product { statuses NOTE } }')).toEqual({ data: { product: { statuses: ['OPEN', 'PAUSED'] } } })
+    expect(await ask('query It { product { statuses NOTE } }'))
+      .toEqual({ data: { product: { statuses: ['OPEN', 'PAUSED'] } } })
   })
 })
 
@@ -133,5 +142,6 @@ it('gives a delegation by hand the directives that its own operation may have', 
     delegateGraphQL({ schema: context.schemas.shop, operation: 'query', fieldName: 'price', context, info })
   const quotes = { typeDefs: 'type Mutation { quote: String }', resolvers: { Mutation: { quote: resolve } } }
   const { ask } = await startGateway({ sources: { shop: await serveShop() }, modules: { quotes } })
-  expect((await ask('mutation @forWrites @inContext(country: DE) { quote }')).body).toEqual({ data: { quote: '9 €' } })
+  const { body } = await ask('mutation @forWrites @inContext(country: DE) { quote }')
+  expect(body).toEqual({ data: { quote: '9 €' } })
 })

@@ -7,7 +7,10 @@ import { takeLogs } from '../../../helpers/console'
 import { ROUTES, startGateway, useDelegation } from '../../../helpers/gateway'
 import { serveRemote } from '../../../helpers/servers'
 
-const serveOther = () => serveRemote(createSchema({ typeDefs: 'type Query { far: Int }', resolvers: { Query: { far: () => 1 } } }))
+const serveOther = () => serveRemote(createSchema({
+  typeDefs: 'type Query { far: Int }',
+  resolvers: { Query: { far: () => 1 } },
+}))
 
 /** Each makes the operation run on the gateway's schema, or lets it run on the sources' own. */
 const APPS = [
@@ -33,13 +36,19 @@ describe.each(APPS)('%s', (_, createSettings) => {
       typeDefs: `${shared} type Query { first: User }`,
       resolvers: {
         Query: { first: () => ({ login: 'ada' }) },
-        User: { name: ({ login }) => login, boss: () => ({ login: 'grace' }), me: user => user, __isTypeOf: user => !!user.login },
+        User: {
+          name: ({ login }) => login,
+          boss: () => ({ login: 'grace' }),
+          me: user => user,
+          __isTypeOf: user => !!user.login,
+        },
       },
     })
+    const lead = { name: 'Alan', boss: { name: 'Max' }, me: { name: 'Alan', kind: 'User' } }
     const second = createSchema({
       typeDefs: `${shared} type Team { lead: User } type Query { second: Team }`,
       resolvers: {
-        Query: { second: () => ({ lead: { name: 'Alan', boss: { name: 'Max' }, me: { name: 'Alan', kind: 'User' } } }) },
+        Query: { second: () => ({ lead }) },
         Named: { __resolveType: ({ kind }) => kind },
       },
     })
@@ -54,7 +63,8 @@ describe.each(APPS)('%s', (_, createSettings) => {
 
   describe('sources that share an enum and a scalar', () => {
     function createSource(name, { Size, Day, large, day }) {
-      const describeArgs = (_, { size, filter }) => `${JSON.stringify(size)} ${filter.sizes} ${filter.day.constructor.name}`
+      const describeArgs = (_, { size, filter }) =>
+        `${JSON.stringify(size)} ${filter.sizes} ${filter.day.constructor.name}`
       return createSchema({
         typeDefs: `
           scalar Day enum Size { SMALL LARGE } input Filter { sizes: [Size!], day: Day }
@@ -63,7 +73,11 @@ describe.each(APPS)('%s', (_, createSettings) => {
         resolvers: {
           ...Size && { Size },
           ...Day && { Day: new GraphQLScalarType({ name: 'Day', ...Day }) },
-          Query: { [name]: () => ({ sizes: [large, null], day }), [`${name}Day`]: () => day, [`${name}Args`]: describeArgs },
+          Query: {
+            [name]: () => ({ sizes: [large, null], day }),
+            [`${name}Day`]: () => day,
+            [`${name}Args`]: describeArgs,
+          },
         },
       })
     }
@@ -90,7 +104,13 @@ describe.each(APPS)('%s', (_, createSettings) => {
       const text = 'query It { numbers { sizes day } dates { sizes day } far { sizes day } numbersDay farDay }'
       const box = day => ({ sizes: ['LARGE', null], day })
       expect(await ask(await createSources(), text)).toEqual({
-        data: { numbers: box('day 7'), dates: box('1970-01-01'), far: box(byText.day), numbersDay: 'day 7', farDay: byText.day },
+        data: {
+          numbers: box('day 7'),
+          dates: box('1970-01-01'),
+          far: box(byText.day),
+          numbersDay: 'day 7',
+          farDay: byText.day,
+        },
       })
     })
 
@@ -117,7 +137,8 @@ describe.each(APPS)('%s', (_, createSettings) => {
       typeDefs: 'schema { query: Top } interface Node { id: ID } type Top implements Node { id: ID, node: Node }',
       resolvers: { Top: { id: parent => parent?.key, node: () => ({ __typename: 'Top', key: 'top' }) } },
     })
-    expect(await ask({ local, far: await serveOther() }, 'query It { __typename far node { __typename id } }')).toEqual({
+    const text = 'query It { __typename far node { __typename id } }'
+    expect(await ask({ local, far: await serveOther() }, text)).toEqual({
       data: { __typename: 'Query', far: 1, node: { __typename: 'Query', id: 'top' } },
     })
   })
@@ -125,7 +146,7 @@ describe.each(APPS)('%s', (_, createSettings) => {
   it('a directive keeps its argument\'s type', async () => {
     const local = createSchema({
       typeDefs: 'enum Level { LOW } directive @level(is: Level) on FIELD type Query { level: String }',
-      resolvers: { Query: { level: (_, __, ___, { fieldNodes }) => fieldNodes[0].directives[0].arguments[0].value.value } },
+      resolvers: { Query: { level: (_, __, ___, info) => info.fieldNodes[0].directives[0].arguments[0].value.value } },
     })
     expect(await ask({ local, far: await serveOther() }, 'query It { level @level(is: LOW) far }'))
       .toEqual({ data: { level: 'LOW', far: 1 } })
@@ -146,13 +167,17 @@ describe.each(APPS)('%s', (_, createSettings) => {
 
   it('the user\'s schema is never changed', async () => {
     const local = createSchema({
-      typeDefs: 'scalar Day enum Size { BIG } type Box { size: Size, day: Day } union Any = Box type Query { any(size: Size = BIG): Any }',
+      typeDefs: `
+        scalar Day enum Size { BIG }
+        type Box { size: Size, day: Day }
+        union Any = Box
+        type Query { any(size: Size = BIG): Any }`,
       resolvers: {
         Day: new GraphQLScalarType({ name: 'Day', serialize: String }),
         Query: { any: () => ({ __typename: 'Box', size: 'BIG', day: 1 }) },
       },
     })
-    for (const type of Object.values(local.getTypeMap()).filter(({ name }) => /^(?:Day|Size|Box|Any|Query)$/.test(name))) {
+    for (const type of ['Day', 'Size', 'Box', 'Any', 'Query'].map(name => local.getType(name))) {
       // These fill the type's own caches.
       type.toConfig()
       if (type.name === 'Size') type.serialize(type.parseValue('BIG'))
@@ -160,7 +185,8 @@ describe.each(APPS)('%s', (_, createSettings) => {
       for (const part of [type, ...fields, ...fields.flatMap(field => field.args)]) Object.freeze(part)
     }
     const sdl = printSchema(local)
-    const far = await serveRemote(createSchema({ typeDefs: 'scalar Day enum Size { BIG } type Query { far: Day, size: Size }' }))
+    const typeDefs = 'scalar Day enum Size { BIG } type Query { far: Day, size: Size }'
+    const far = await serveRemote(createSchema({ typeDefs }))
 
     expect(await ask({ local, far }, 'query It { far size any { ... on Box { size day } } }'))
       .toEqual({ data: { far: null, size: null, any: { size: 'BIG', day: '1' } } })
@@ -171,7 +197,8 @@ describe.each(APPS)('%s', (_, createSettings) => {
     const seen = vi.fn((_, __, ___, { operation, variableValues }) =>
       `${operation.selectionSet.selections.length} ${Object.keys(variableValues)}`)
     const local = createSchema({ typeDefs: 'type Query { seen: String }', resolvers: { Query: { seen } } })
-    const { data } = await ask({ local, far: await serveOther() }, 'query It($on: Boolean!) { seen far @include(if: $on) }', { on: true })
+    const text = 'query It($on: Boolean!) { seen far @include(if: $on) }'
+    const { data } = await ask({ local, far: await serveOther() }, text, { on: true })
     expect([data, seen.mock.calls.length]).toEqual([{ seen: '2 on', far: 1 }, ROUTES.length])
   })
 })
@@ -197,7 +224,8 @@ describe('a local source with a merged type', () => {
       config: { plugins, stitch: { prices: by('priceOf'), far: by('stockOf') } },
     })
     for (const field of ['priceOf', 'stockOf']) {
-      expect((await ask(`{ item: ${field}(id: 1) { price stock } }`)).body).toEqual({ data: { item: { price: 5, stock: 2 } } })
+      const { body } = await ask(`{ item: ${field}(id: 1) { price stock } }`)
+      expect(body).toEqual({ data: { item: { price: 5, stock: 2 } } })
     }
     return takeLogs()
   }

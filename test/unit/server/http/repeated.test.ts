@@ -8,7 +8,7 @@ it('words a repeated ad-hoc request as it did the first', async () => {
   const local = createSchema({ typeDefs: 'type Query { fail(status: Int!): Int }', resolvers: { Query: { fail } } })
   const { post, url } = await startGateway({ sources: { local } })
   const accepts = ['*/*', 'application/json', 'application/graphql-response+json, application/json', 'text/plain']
-  const bodies = [{ variables: { status: 0 } }, { variables: { status: 418 } }, { variables: {} }, { variables: 1 }, { other: 1 }]
+  const bodies = [...[{ status: 0 }, { status: 418 }, {}, 1].map(variables => ({ variables })), { other: 1 }]
 
   for (const [index, accept] of accepts.entries()) {
     for (const [position, body] of bodies.entries()) {

@@ -152,11 +152,14 @@ function interceptedBy(modules: Module[], members: Member[]): (coordinate: strin
       ...module.resolvers.flatMap(({ type, field }) => field && !field.startsWith('__') ? `${type}.${field}` : []),
       ...module.middleware.flatMap(({ patterns }) => patterns),
     ]),
-    ...members.flatMap(({ stitching: { merge = {} } }) => Object.entries(merge).flatMap(([type, { fields = {} }]) => Object.keys(fields).map(field => `${type}.${field}`))),
+    ...members
+      .flatMap(({ stitching }) => Object.entries(stitching.merge ?? {}))
+      .flatMap(([type, { fields = {} }]) => Object.keys(fields).map(field => `${type}.${field}`)),
   ])
 }
 
-/** Whether a module supplies a scalar or a type resolver for a type that it does not define, which any field may then depend on. */
+/** Whether a module supplies a scalar or a type resolver for another's type. Any field may then depend on that. */
 function overridesTypes({ resolvers, definitions }: Module): boolean {
-  return resolvers.some(({ type, field }) => (!field || field.startsWith('__')) && !definitions.some(node => isTypeDefinitionNode(node) && node.name.value === type))
+  const own = new Set(definitions.filter(isTypeDefinitionNode).map(node => node.name.value))
+  return resolvers.some(({ type, field }) => (!field || field.startsWith('__')) && !own.has(type))
 }

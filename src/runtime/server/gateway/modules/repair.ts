@@ -16,10 +16,9 @@ import { fieldsOf } from './load'
  */
 export function unwrapResolvers(schema: GraphQLSchema, modules: Module[]): void {
   const { mergedTypes } = schema.extensions.stitchingInfo as StitchingInfo
-  const given = new Map<string, unknown>([
-    ...modules.flatMap(module => fieldsOf(module.definitions)).map(coordinate => [coordinate, undefined] as const),
-    ...modules.flatMap(module => module.resolvers).map(({ type, field, value }) => [`${type}.${field}`, value] as const),
-  ])
+  const given = new Map<string, unknown>()
+  for (const coordinate of modules.flatMap(module => fieldsOf(module.definitions))) given.set(coordinate, undefined)
+  for (const { type, field, value } of modules.flatMap(module => module.resolvers)) given.set(`${type}.${field}`, value)
 
   for (const { type, field, coordinate } of schemaFields(schema)) {
     if (!isObjectType(type) || !('args' in field) || !given.has(coordinate)) continue

@@ -1,6 +1,13 @@
 // Fits the fields of one source to the enums and scalars that the gateway has from another. See `leaves.ts`.
 import type { GraphQLField, GraphQLLeafType, GraphQLOutputType, GraphQLSchema } from 'graphql'
-import { defaultFieldResolver, getNamedType, getNullableType, GraphQLList, GraphQLScalarType, isListType } from 'graphql'
+import {
+  defaultFieldResolver,
+  getNamedType,
+  getNullableType,
+  GraphQLList,
+  GraphQLScalarType,
+  isListType,
+} from 'graphql'
 import { inputsOf } from '../../core/coordinates'
 import { isPlain, markPlain } from '../../core/source-rules'
 import type { Resolver } from '../../execute/state'

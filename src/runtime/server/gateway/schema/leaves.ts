@@ -59,7 +59,11 @@ export function parserOf(type: GraphQLLeafType): (serialized: unknown) => unknow
 }
 
 /** Converts what a resolver returned. Whatever is wrong with it is left for the executor to find, at its place. */
-export function mapOutputLeaves(value: unknown, declared: GraphQLOutputType, convert: (leaf: unknown) => unknown): unknown {
+export function mapOutputLeaves(
+  value: unknown,
+  declared: GraphQLOutputType,
+  convert: (leaf: unknown) => unknown,
+): unknown {
   if (isPromise(value)) return value.then(settled => mapOutputLeaves(settled, declared, convert))
   if (value == null || value instanceof Error) return value
 

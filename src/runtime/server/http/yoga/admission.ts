@@ -36,7 +36,7 @@ export function useAdmission({ documents, options, hasRoles, bypass }: Admission
       Object.assign(context[PROGRESS]!, { operation: exchange.operation, variables: variables ?? {} })
       return
     }
-    if (operationName != null && typeof operationName !== 'string') throw badRequest('`operationName` must be a string.')
+    if (typeof (operationName ?? '') !== 'string') throw badRequest('`operationName` must be a string.')
 
     const operation = documents.admit(query!, operationName || undefined)
     if (operation.type === 'mutation' && method !== 'POST') throw mutationNeedsPost()

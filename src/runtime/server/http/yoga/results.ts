@@ -11,7 +11,11 @@ import type { OwnPlugin, ServerContext } from './exchange'
 import { EXCHANGE, PROGRESS } from './exchange'
 
 /** Tells the observer of an operation that got as far as Yoga's context. */
-export function observeRun(observer: Observer | undefined, context: ServerContext, output: Result | ResultStream): void {
+export function observeRun(
+  observer: Observer | undefined,
+  context: ServerContext,
+  output: Result | ResultStream,
+): void {
   const { operation, variables = {}, started } = context[PROGRESS]!
   if (!observer || !operation || !(CALLER in context)) return
   const run = { operation, variables, context: context as unknown as Context, caller: context[EXCHANGE].caller }
@@ -72,5 +76,6 @@ function forYoga({ json, ...result }: Result): ExecutionResult {
   if (!result.errors?.some(error => error instanceof RemoteError)) return result
   // Yoga rebuilds each `GraphQLError` from its nodes, and a remote's error has none.
   const errors = result.errors.map(error => error instanceof RemoteError ? error.entry : error)
-  return { ...result, errors, extensions: { http: { status: 200 }, ...result.extensions } } as unknown as ExecutionResult
+  const extensions = { http: { status: 200 }, ...result.extensions }
+  return { ...result, errors, extensions } as unknown as ExecutionResult
 }

@@ -98,7 +98,8 @@ export async function createYogaServer(parts: YogaParts): Promise<YogaServer> {
     const params = { query: operation.text, operationName: operation.name, variables }
     const extensions = withTypes ? { types: operation.own!.types } : undefined
     const exchange = { caller, operation, extensions, params: () => params }
-    const describe = (): EndpointRequest => asPost(params, caller, { isFinal, isStream: operation.type === 'subscription' })
+    const isStream = operation.type === 'subscription'
+    const describe = (): EndpointRequest => asPost(params, caller, { isFinal, isStream })
 
     if (enveloped.needs.http) return toGraphQLReply(await send(describe(), exchange), exchange, yoga.fetchAPI)
     return respondEnveloped(enveloped, { exchange, params, buildRequest: () => toRequest(describe(), caller) })
