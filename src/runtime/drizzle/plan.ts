@@ -4,7 +4,7 @@ import type { FieldNode, GraphQLField, GraphQLObjectType, GraphQLResolveInfo } f
 import { getArgumentValues } from 'graphql'
 import { fingerprint } from '../server/core/fingerprint'
 import { collectFields, subselections } from '../server/core/selection'
-import { isPlain } from '../server/core/source-rules'
+import { isPlain, toOwnArguments } from '../server/core/source-rules'
 import { VALUES } from './budget'
 import type { Condition } from './conditions'
 import { badInput } from './errors'
@@ -146,7 +146,8 @@ async function planSelection(
       continue
     }
 
-    const args = getArgumentValues(definition!, twins[0]!, info.variableValues)
+    const call = { node: twins[0]!, operation: info.operation, context: scope.context }
+    const args = toOwnArguments(definition!, getArgumentValues(definition!, call.node, info.variableValues), call)
     relations.push({
       responseKey,
       relation,

@@ -1,4 +1,11 @@
-import type { GraphQLField, GraphQLInputField, GraphQLNamedType, GraphQLSchema } from 'graphql'
+import type {
+  FieldNode,
+  GraphQLField,
+  GraphQLInputField,
+  GraphQLNamedType,
+  GraphQLSchema,
+  OperationDefinitionNode,
+} from 'graphql'
 import { isInputObjectType, isIntrospectionType, isObjectType } from 'graphql'
 
 /** How a local schema takes part in roles, in its own names. It stands in the schema's `extensions.roles`. */
@@ -62,6 +69,19 @@ export function originOf({ extensions }: SchemaField['field']): string | undefin
 /** Whether a field is a column or a relation of a table. */
 export function isRowField({ extensions }: SchemaField['field']): boolean {
   return extensions.isRowField === true
+}
+
+type Arguments = Record<string, unknown>
+
+/** Stands in a field's `extensions.ownArguments`, where the gateway has one of its scalars from another source. */
+export type OwnArguments = (
+  args: Arguments,
+  call: { node: FieldNode, operation: OperationDefinitionNode, context: unknown },
+) => Arguments
+
+/** For a source that looks ahead: the arguments that the field's resolver will get. */
+export function toOwnArguments({ extensions }: SchemaField['field'], ...given: Parameters<OwnArguments>): Arguments {
+  return (extensions.ownArguments as OwnArguments | undefined)?.(...given) ?? given[0]
 }
 
 let sourceCount = 0

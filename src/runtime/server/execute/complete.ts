@@ -10,6 +10,7 @@ import type {
 import { getArgumentValues } from 'graphql'
 import { isPromise } from '../core/result'
 import { fillArguments } from './arguments'
+import { drain } from './drain'
 import { checkRuntimeType, handleError, notIterable, notOfType, notSerialized, unexpectedNull } from './errors'
 import { after, join, Pending } from './pending'
 import type { CompiledSelection, Field, Selection, Shape } from './plan'
@@ -142,7 +143,7 @@ function completeList(state: State, field: Field, shape: Shape, info: Info, path
   if (!implementsProtocol(value, Symbol.iterator)) {
     // graphql-js 16 refuses these. A resolver for `@stream` gives one, and must also serve the whole result.
     if (!implementsProtocol(value, Symbol.asyncIterator)) throw notIterable(field)
-    return completeLater(state, field, shape, info, path, drain(value as AsyncIterable<unknown>, state.signal))
+    return completeLater(state, field, shape, info, path, drain(value as AsyncIterable<unknown>, state))
   }
 
   const items: unknown[] = []
@@ -158,15 +159,6 @@ function completeList(state: State, field: Field, shape: Shape, info: Info, path
 
 function implementsProtocol(value: unknown, protocol: symbol): boolean {
   return typeof value === 'object' && typeof (value as Record<symbol, unknown>)[protocol] === 'function'
-}
-
-async function drain(source: AsyncIterable<unknown>, signal: AbortSignal | undefined): Promise<unknown[]> {
-  const items: unknown[] = []
-  for await (const item of source) {
-    if (signal?.aborted) break
-    items.push(item)
-  }
-  return items
 }
 
 function completeAbstract(state: State, field: Field, info: Info, path: Path, value: unknown): unknown {

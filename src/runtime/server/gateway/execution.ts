@@ -5,6 +5,7 @@ import type { Run } from '../core/steps'
 import type { ExecuteArgs, Executor } from '../execute/executor'
 import { prepareForStitcher } from './delegation/document'
 import { collectingErrors } from './delegation/errors'
+import { SENT_VARIABLES } from './schema/inputs'
 
 export type Execute = (run: Run, part?: ExecuteArgs['part']) => MaybePromise<Result | ResultStream>
 
@@ -29,5 +30,8 @@ export function prepareExecution(executor: Executor, operation: Operation, schem
 export function prepareStitchedExecution(executor: Executor, operation: Operation, schema: GraphQLSchema): Execute {
   const execute = bind(executor, operation, schema)
   const documentFor = prepareForStitcher(operation, schema)
-  return (run, part) => collectingErrors(run.context, () => execute(documentFor(run.variables), run, part))
+  return (run, part) => {
+    run.context[SENT_VARIABLES] = run.variables
+    return collectingErrors(run.context, () => execute(documentFor(run.variables), run, part))
+  }
 }

@@ -4,13 +4,13 @@ import { memoizeByIdentity } from '../core/memoize'
 import type { Operation } from '../core/operations'
 import type { MaybePromise } from '../core/result'
 import { once } from '../core/result'
-import { collectFields, fragmentsOf, isolate, operationOf } from '../core/selection'
+import { collectFields, fragmentsOf, isolate } from '../core/selection'
 import type { Next, Run } from '../core/steps'
 import type { Executor } from '../execute/executor'
 import { needsStitching } from './definition'
 import { prepareExecution, prepareStitchedExecution } from './execution'
 import type { Plan } from './plan'
-import { choosePlan, ownerOf, selectRootFields } from './plan'
+import { choosePlan, keepRootFields, ownerOf } from './plan'
 import type { Source } from './source'
 import { prepareSplit } from './split'
 import type { Originals } from './untouched'
@@ -102,7 +102,7 @@ export function createGateway(given: Source[], executor: Executor, composed?: Co
     const shortcut = prepareShortcut()
     const needsOwnContext = executed === 'gateway'
     if (!standIn || !remotes.length) return { plan, needsOwnContext, execute: shortcut }
-    const isUntouched = originals!.checkerFor(standIn, forwardedPartOf(document, plan))
+    const isUntouched = originals!.checkerFor(standIn, keepRootFields(document, name => forwarded.has(name)))
     // Only the executor knows an error's coordinate.
     const mayForward = ({ settings }: Run): boolean => !settings?.schemaCoordinateInErrors && isUntouched()
     return { plan, needsOwnContext, execute: run => mayForward(run) ? shortcut(run) : unsplit(run) }
@@ -131,11 +131,4 @@ export function createGateway(given: Source[], executor: Executor, composed?: Co
 function documentOf({ document, name }: Operation): DocumentNode {
   const count = document.definitions.filter(node => node.kind === Kind.OPERATION_DEFINITION).length
   return count === 1 ? document : isolate(getOperationAST(document, name)!, fragmentsOf(document))
-}
-
-function forwardedPartOf(document: DocumentNode, { forwarded }: Plan): DocumentNode {
-  const operation = operationOf(document)
-  const fragments = fragmentsOf(document)
-  const fields = [...collectFields([operation.selectionSet], fragments).values()].flat()
-  return selectRootFields(operation, fragments, fields.filter(({ name }) => forwarded.has(name.value)))
 }

@@ -46,6 +46,14 @@ export function selectRootFields(
   return isolate({ ...operation, selectionSet: { kind: Kind.SELECTION_SET, selections } }, fragments)
 }
 
+/** The operation with only the root fields whose names pass a test. */
+export function keepRootFields(document: DocumentNode, isKept: (name: string) => boolean): DocumentNode {
+  const operation = operationOf(document)
+  const fragments = fragmentsOf(document)
+  const fields = [...collectFields([operation.selectionSet], fragments).values()].flat()
+  return selectRootFields(operation, fragments, fields.filter(({ name }) => isKept(name.value)))
+}
+
 /** Stops at the first source that has the field, so that a remote's schema is not built for a local operation. */
 export function ownerOf(type: OperationTypeNode, field: string, sources: Source[]): Source | undefined {
   if (field.startsWith('__')) return

@@ -7,7 +7,7 @@ import type { Next, Run } from '../core/steps'
 import { coerceVariables } from '../core/variables'
 import type { Execute } from './execution'
 import type { Plan } from './plan'
-import { selectRootFields } from './plan'
+import { keepRootFields, selectRootFields } from './plan'
 import type { Source } from './source'
 
 /** Root fields that are answered in one go. */
@@ -38,8 +38,7 @@ export function prepareSplit({ document, forwarded, local, unsplit }: Split): Ne
   const operation = operationOf(document)
   const fragments = fragmentsOf(document)
   const isSerial = operation.operation === 'mutation'
-  const schemas = [...local ? [local.schema] : [], ...[...new Set(forwarded.values())].map(remote => remote.schema())]
-  const coerce = prepareCoercion(document, schemas)
+  const coerce = prepareCoercion({ document, forwarded, local })
 
   function toPart({ remote, fields }: Group): Part {
     const keys = [...fields.keys()]
@@ -101,13 +100,18 @@ function groupFields(fields: Map<string, FieldNode[]>, forwarded: Plan['forwarde
   return groups
 }
 
-/** Each variable is coerced by the first schema that has its type. One that none has is used by no part. */
+/** Each variable is coerced by the executed part if that uses it, and else by the first schema that has its type. */
 function prepareCoercion(
-  document: DocumentNode,
-  schemas: GraphQLSchema[],
+  { document, forwarded, local }: Omit<Split, 'unsplit'>,
 ): (variables: Variables) => { coerced: Variables, errors: GraphQLError[] } {
+  const executed = operationOf(keepRootFields(document, name => !forwarded.has(name)))
+  const remotes = [...new Set(forwarded.values())].map(remote => remote.schema())
+  const locals = local ? [local.schema] : []
+
   const inputs = (operationOf(document).variableDefinitions ?? []).flatMap((definition) => {
-    const schema = schemas.find(candidate => candidate.getType(typeNameOf(definition.type)))
+    const isUsedHere = executed.variableDefinitions?.includes(definition)
+    const candidates = isUsedHere ? [...locals, ...remotes] : [...remotes, ...locals]
+    const schema = candidates.find(candidate => candidate.getType(typeNameOf(definition.type)))
     return schema ? { schema, definitions: [definition] } : []
   })
   return (variables) => {

@@ -3,8 +3,9 @@
 import type { DocumentNode, GraphQLFieldMap, GraphQLSchema } from 'graphql'
 import { getNamedType, isAbstractType, isObjectType, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
 import { ROOTS } from './definition'
+import { typesInside } from './schema/leaves'
 
-const HOOKS = ['resolve', 'subscribe', 'resolveType', 'isTypeOf'] as const
+const HOOKS = ['resolve', 'subscribe', 'resolveType', 'isTypeOf', 'serialize', 'parseValue', 'parseLiteral'] as const
 
 /** A type or a field. */
 type Member = Partial<Record<typeof HOOKS[number], unknown>>
@@ -21,8 +22,9 @@ export function rememberHooks(gateway: GraphQLSchema): Originals {
   const originals = new Map<Member, Member>()
   for (const type of Object.values(gateway.getTypeMap())) {
     for (const member of [type, ...Object.values(fieldsOf(type))] as Member[]) {
-      const { resolve, subscribe, resolveType, isTypeOf } = member
-      originals.set(member, { resolve, subscribe, resolveType, isTypeOf })
+      const original: Member = {}
+      for (const hook of HOOKS) original[hook] = member[hook]
+      originals.set(member, original)
     }
   }
 
@@ -53,10 +55,14 @@ function membersOf(schema: GraphQLSchema, document: DocumentNode): Set<Member> {
   const objectsOf = (type: unknown): readonly unknown[] => isAbstractType(type) ? schema.getPossibleTypes(type) : [type]
 
   visit(document, visitWithTypeInfo(typeInfo, {
+    Argument() {
+      const type = typeInfo.getInputType()
+      for (const reached of type ? typesInside(type) : []) members.add(reached as Member)
+    },
     Field({ name }) {
       if (name.value === '__typename') return
       const returned = getNamedType(typeInfo.getType())
-      for (const type of [returned, ...objectsOf(returned)]) members.add(type ?? {})
+      for (const type of [returned, ...objectsOf(returned)]) members.add((type ?? {}) as Member)
       for (const parent of objectsOf(typeInfo.getParentType())) members.add(fieldsOf(parent)[name.value] ?? {})
     },
   }))

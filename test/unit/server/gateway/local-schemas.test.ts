@@ -240,3 +240,16 @@ describe('a local source with a merged type', () => {
     expect(await askTwice([{ onExecute() {} }])).toBe('')
   })
 })
+
+it('knows a shared type\'s source when a plugin has answered the root field by itself', async () => {
+  const createSource = (name, email) => createSchema({
+    typeDefs: `type User { email: String } type Query { ${name}: User }`,
+    resolvers: { User: { email } },
+  })
+  function onSchemaChange({ schema }) {
+    schema.getQueryType().getFields().guarded.resolve = () => ({ email: 'secret' })
+  }
+  const sources = { guarded: createSource('guarded', () => 'hidden'), open: createSource('open', user => user.email) }
+  const { ask } = await startGateway({ sources, config: { plugins: [{ onSchemaChange }] } })
+  expect((await ask('{ open: guarded { email } }')).body).toEqual({ data: { open: { email: 'hidden' } } })
+})

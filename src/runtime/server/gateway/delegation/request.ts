@@ -1,9 +1,10 @@
 // What graphql-tools leaves out of a delegated request.
+import type { Transform } from '@graphql-tools/delegate'
 import type { DirectiveLocation, DirectiveNode, DocumentNode, GraphQLResolveInfo, GraphQLSchema } from 'graphql'
 import { isInputType, Kind, typeFromAST, visit } from 'graphql'
 import type { Variables } from '../../../shared/wire'
 import { operationOf } from '../../core/selection'
-import { mapInputLeaves } from '../schema/leaves'
+import { sentVariablesOf, serializeInput } from '../schema/inputs'
 
 export interface DelegatedRequest {
   document: DocumentNode
@@ -15,9 +16,12 @@ const VARIABLE_PREFIX = '_directive_'
 /** Adds the directives of the caller's operation that the source declares, such as `@inContext(country: $country)`. */
 export function withOperationDirectives(
   request: DelegatedRequest,
-  { operation: callers, variableValues }: GraphQLResolveInfo,
+  info: GraphQLResolveInfo,
+  context: unknown,
   source: GraphQLSchema,
 ): DelegatedRequest {
+  const callers = info.operation
+  if (!callers.directives?.length) return request
   const operation = operationOf(request.document)
   // A mutation's join is a query, which may not take the mutation's directives.
   const location = operation.operation.toUpperCase() as DirectiveLocation
@@ -34,8 +38,8 @@ export function withOperationDirectives(
       },
     },
   })
-  const directives = callers.directives?.filter(isWanted).map(prefixVariables)
-  if (!directives?.length) return request
+  const directives = callers.directives.filter(isWanted).map(prefixVariables)
+  if (!directives.length) return request
 
   const definitions = callers.variableDefinitions?.filter(({ variable }) => used.has(variable.name.value)) ?? []
   const extended = {
@@ -43,7 +47,7 @@ export function withOperationDirectives(
     directives: [...operation.directives ?? [], ...directives],
     variableDefinitions: [...operation.variableDefinitions ?? [], ...definitions.map(prefixVariables)],
   }
-  const values = Object.entries(variableValues).filter(([name]) => used.has(name))
+  const values = Object.entries(serializedVariables(info, context)).filter(([name]) => used.has(name))
   return {
     document: {
       ...request.document,
@@ -56,22 +60,25 @@ export function withOperationDirectives(
   }
 }
 
-/** It passes on the gateway's internal values: a local enum's `0`, where the source expects `SMALL`. */
-export function serializeVariables({ document, variables }: DelegatedRequest, gateway: GraphQLSchema): Variables {
-  const serialized = { ...variables }
-  for (const definition of operationOf(document).variableDefinitions ?? []) {
-    const name = definition.variable.name.value
-    const type = typeFromAST(gateway, definition.type)
-    if (!Object.hasOwn(variables, name) || !isInputType(type)) continue
-    serialized[name] = mapInputLeaves(variables[name], type, (value, leaf) => {
-      try {
-        return leaf.serialize(value) ?? value
-      }
-      catch {
-        // A resolver that delegates by hand may have given the serialized form, and a file has no other.
-        return value
-      }
-    })
-  }
-  return serialized
+/** The caller's variables, as a source wants them. What a resolver gives in `args` is its own matter. */
+function serializedVariables(info: GraphQLResolveInfo, context: unknown): Variables {
+  const { schema, operation, variableValues } = info
+  const sent = sentVariablesOf({ operation, context })
+  return Object.fromEntries(Object.entries(variableValues).map(([name, value]) => {
+    const definition = operation.variableDefinitions?.find(({ variable }) => variable.name.value === name)
+    const type = definition && typeFromAST(schema, definition.type)
+    return [name, isInputType(type) ? serializeInput(value, type, sent[name]) : value]
+  }))
+}
+
+/** graphql-tools passes the caller's variables on in the gateway's internal values. */
+export const serializingVariables: Transform = {
+  transformRequest(request, { info, context }) {
+    if (!info?.operation.variableDefinitions?.length) return request
+    const variables = { ...request.variables }
+    for (const [name, value] of Object.entries(serializedVariables(info, context))) {
+      if (variables[name] === info.variableValues[name]) variables[name] = value
+    }
+    return { ...request, variables }
+  },
 }

@@ -7,20 +7,18 @@ import { mapOutput } from '../../core/result'
 import type { Source } from '../source'
 import { placeErrors } from './errors'
 import { prepareNewMembers } from './new-members'
-import { serializeVariables, withOperationDirectives } from './request'
+import { serializingVariables, withOperationDirectives } from './request'
 
 /** A source as graphql-tools delegates to it. */
 export function subschemaOf(source: Source): SubschemaConfig {
   const executor = ((request: ExecutionRequest<Variables, Context>) => delegate(source, request)) as Executor
-  return { name: source.name, schema: source.types(), executor, batch: true }
+  return { name: source.name, schema: source.types(), executor, batch: true, transforms: [serializingVariables] }
 }
 
 async function delegate(source: Source, given: ExecutionRequest<Variables, Context>): Promise<Result | ResultStream> {
   const { context = {}, info } = given
   const plain = { document: given.document, variables: given.variables ?? {} }
-  const request = info ? withOperationDirectives(plain, info, source.types()) : plain
-  const variables = info ? serializeVariables(request, info.schema) : request.variables
-  const { document } = request
+  const { document, variables } = info ? withOperationDirectives(plain, info, context, source.types()) : plain
 
   const output = await source.prepare(document)(variables, context)
   const admitNewMembers = info && prepareNewMembers(document, source.types(), info.schema)

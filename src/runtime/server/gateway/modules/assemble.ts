@@ -50,7 +50,9 @@ export function assembleWithModules(ingredients: Ingredients): ComposedSchema {
 
   unwrapResolvers(schema, modules)
   coerceDefaults(schema, typeDefs)
-  embed(schema, { embedded, delegated, overridden: resolvedBy(modules), hasHandles: true })
+  const scalars = modules.flatMap(module => module.resolvers).filter(({ field }) => !field).map(({ type }) => type)
+  const overridden = new Set([...resolvedBy(modules), ...scalars])
+  embed(schema, { embedded, delegated, overridden, hasHandles: true })
   const guards = applyMiddleware(schema, modules)
   return { schema: applyTransforms(schema, modules), guards }
 }

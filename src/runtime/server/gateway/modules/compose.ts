@@ -96,7 +96,11 @@ function membersOf(modules: Module[], { sources, unmounted, stitching, executor 
   function toMember(source: Source, isMounted: boolean, ownTransforms: SourceStitching['transforms'] = []): Member {
     const given = stitching[source.name] ?? {}
     const transforms = [...ownTransforms, ...given.transforms ?? []]
-    const subschema = once(() => ({ ...subschemaOf(source), ...given, transforms }) as SubschemaConfig)
+    const subschema = once((): SubschemaConfig => {
+      const plain = subschemaOf(source)
+      // The last one sees a request first.
+      return { ...plain, ...given, transforms: [...transforms, ...plain.transforms!] }
+    })
     // Both work on the requests that graphql-tools sends to a source.
     const needsDelegation = (): boolean =>
       transforms.length > 0 || !!given.merge || mergedTypes.some(name => source.schema().getType(name))

@@ -10,13 +10,20 @@ import type {
   GraphQLSchema,
   GraphQLTypeResolver,
 } from 'graphql'
-import { defaultFieldResolver, defaultTypeResolver, isAbstractType, isIntrospectionType, isObjectType } from 'graphql'
+import {
+  defaultFieldResolver,
+  defaultTypeResolver,
+  isAbstractType,
+  isIntrospectionType,
+  isObjectType,
+  isScalarType,
+} from 'graphql'
 import { isPlain, markPlain } from '../../core/source-rules'
 import { actsAsDefault } from '../../execute/default-resolvers'
 import type { Resolver } from '../../execute/state'
 import { readDelegated } from '../delegation/values'
-import type { Adapter } from './adapt'
-import { adaptDefaults, adaptResolver, createAdapter, keepingLeaves } from './adapt'
+import type { Adapter, Field } from './adapt'
+import { adaptArguments, adaptDefaults, adaptResolver, createAdapter, keepingLeaves, serializingArguments } from './adapt'
 import type { Owners } from './owners'
 import { createOwners } from './owners'
 
@@ -25,7 +32,7 @@ export interface Embedding {
   embedded: GraphQLSchema[]
   /** The types of the sources that are delegated to. */
   delegated: GraphQLSchema[]
-  /** The coordinates that modules resolve, `Type.__resolveType` and `Type.__isTypeOf` among them. */
+  /** The coordinates that modules resolve: fields, scalars, `Type.__resolveType` and `Type.__isTypeOf`. */
   overridden?: Set<string>
   /** Whether resolvers can delegate to any source by hand, as with `context.schemas`. */
   hasHandles?: boolean
@@ -43,13 +50,17 @@ interface Definitions {
 /** Changes the stitched schema in place. Its types are copies, so the sources' own stay as they are. */
 export function embed(gateway: GraphQLSchema, { embedded, delegated, overridden, hasHandles }: Embedding): void {
   const roots = getRootTypeNames(gateway)
+  const types = Object.values(gateway.getTypeMap()).filter(type => !isIntrospectionType(type))
+  for (const type of types) {
+    if (isScalarType(type) && overridden?.has(type.name)) type.extensions = { ...type.extensions, isFromModule: true }
+  }
+
   const leafOf = (name: string): ReturnType<GraphQLSchema['getType']> =>
     embedded.findLast(source => source.getType(name))?.getType(name)
   const adapters = embedded.map(source => createAdapter(source, gateway, leafOf))
   const delegatedAdapters = delegated.map(source => createAdapter(source, gateway, leafOf))
   for (const adapter of [...delegatedAdapters, ...adapters]) adaptDefaults(adapter)
 
-  const types = Object.values(gateway.getTypeMap()).filter(type => !isIntrospectionType(type))
   const adaptersOf = (name: string): Adapter[] => adapters.filter(({ source }) => source.getType(name))
   const hasSharedTypes = types.some(type =>
     (isObjectType(type) || isAbstractType(type)) && !roots.has(type.name) && adaptersOf(type.name).length > 1)
@@ -70,22 +81,22 @@ export function embed(gateway: GraphQLSchema, { embedded, delegated, overridden,
   }
 }
 
-function ownField({ source }: Adapter, type: GraphQLObjectType, name: string) {
+function ownField({ source }: Adapter, type: GraphQLObjectType, name: string): Field | undefined {
   const own = source.getType(type.name)
   return isObjectType(own) ? own.getFields()[name] : undefined
 }
 
-function embedRootFields(type: GraphQLObjectType, { adapters, owners, isOverridden }: Definitions): void {
+function embedRootFields(type: GraphQLObjectType, { adapters, isOverridden }: Definitions): void {
   for (const field of Object.values(type.getFields())) {
     if (isOverridden(field.name)) continue
     const adapter = adapters.findLast(candidate => ownField(candidate, type, field.name))
     if (!adapter) {
-      if (field.resolve && !field.subscribe) field.resolve = keepingLeaves(field.resolve, field)
+      if (field.subscribe) field.subscribe = serializingArguments(field.subscribe, field)
+      else if (field.resolve) field.resolve = keepingLeaves(serializingArguments(field.resolve, field), field)
       continue
     }
     const own = ownField(adapter, type, field.name)!
-    const resolve = adaptResolver(adapter, own, 'resolve')
-    field.resolve = owners ? owners.noting(adapter.source, resolve) : resolve
+    field.resolve = adaptResolver(adapter, own, 'resolve')
     field.subscribe = own.subscribe && adaptResolver(adapter, own, 'subscribe')
   }
 }
@@ -97,7 +108,10 @@ function embedFields(type: GraphQLObjectType, definitions: Definitions): void {
     const resolvers = new Map<GraphQLSchema, Resolver | undefined>()
     for (const adapter of adapters) {
       const own = ownField(adapter, type, field.name)
-      if (own) resolvers.set(adapter.source, adaptResolver(adapter, own, 'resolve'))
+      if (!own) continue
+      resolvers.set(adapter.source, adaptResolver(adapter, own, 'resolve'))
+      const ownArguments = adaptArguments(adapter, own)
+      if (ownArguments) field.extensions = { ...field.extensions, ownArguments }
     }
     // A field of a remote, or one that a module leaves to the default resolver.
     if (!resolvers.size && field.resolve && field.resolve !== readDelegated) continue
@@ -110,8 +124,8 @@ function embedFields(type: GraphQLObjectType, definitions: Definitions): void {
 /** The function of the source that a value came from. That of the last, for a value from elsewhere. */
 function pickerOf<Hook>(hooks: Map<GraphQLSchema, Hook>, owners: Owners): (info: GraphQLResolveInfo) => Hook {
   const last = [...hooks.values()].at(-1)!
-  return ({ path }) => {
-    const owner = owners.of(path)
+  return (info) => {
+    const owner = owners(info)
     return owner && hooks.has(owner) ? hooks.get(owner)! : last
   }
 }

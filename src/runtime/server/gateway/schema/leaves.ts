@@ -24,6 +24,12 @@ export function isCustomLeaf(type: GraphQLNamedType | undefined): type is GraphQ
   return type.serialize !== IDENTITY || type.parseValue !== IDENTITY
 }
 
+/** Whether values are converted between one of the gateway's types and a source that is delegated to. */
+export function isConverted(type: GraphQLNamedType): type is GraphQLLeafType {
+  // A module's scalar is there to have a hand in every value, a remote's too.
+  return isCustomLeaf(type) && !type.extensions.isFromModule
+}
+
 /** Whether two types of one name have the same internal values. */
 export function isSameLeaf(a: GraphQLNamedType, b: GraphQLNamedType): boolean {
   if (isEnumType(a) && isEnumType(b)) return a.getValues().every(({ name, value }) => b.getValue(name)?.value === value)
@@ -69,9 +75,10 @@ export function mapOutputLeaves(
 
   const type = getNullableType(declared)
   if (isListType(type)) {
-    const isIterable = typeof value === 'object' && Symbol.iterator in value
-    if (!isIterable) return value
-    return Array.from(value as Iterable<unknown>, item => mapOutputLeaves(item, type.ofType, convert))
+    const mapItem = (item: unknown): unknown => mapOutputLeaves(item, type.ofType, convert)
+    if (typeof value !== 'object') return value
+    if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, mapItem)
+    return Symbol.asyncIterator in value ? mapItemsLater(value as AsyncIterable<unknown>, mapItem) : value
   }
   try {
     return convert(value)
@@ -81,31 +88,41 @@ export function mapOutputLeaves(
   }
 }
 
-export type ConvertLeaf = (value: unknown, type: GraphQLLeafType) => unknown
+async function* mapItemsLater(items: AsyncIterable<unknown>, map: (item: unknown) => unknown): AsyncIterable<unknown> {
+  for await (const item of items) yield map(item)
+}
 
-/** Converts the enums and custom scalars in a coerced input value. */
-export function mapInputLeaves(value: unknown, declared: GraphQLInputType, convert: ConvertLeaf): unknown {
+export type ConvertLeaf = (value: unknown, type: GraphQLLeafType, sent: unknown) => unknown
+
+/** Converts the enums and custom scalars in a coerced input. `sent` is the same input before its coercion. */
+export function mapInputLeaves(
+  value: unknown,
+  declared: GraphQLInputType,
+  convert: ConvertLeaf,
+  sent?: unknown,
+): unknown {
   const type = getNullableType(declared)
   if (value == null) return value
   if (isListType(type)) {
-    const mapItem = (item: unknown): unknown => mapInputLeaves(item, type.ofType, convert)
-    return Array.isArray(value) ? value.map(mapItem) : mapItem(value)
+    if (!Array.isArray(value)) return mapInputLeaves(value, type.ofType, convert, sent)
+    const sentItems = Array.isArray(sent) ? sent : [sent]
+    return value.map((item, index) => mapInputLeaves(item, type.ofType, convert, sentItems[index]))
   }
-  if (!isInputObjectType(type)) return isSpecifiedScalarType(type) ? value : convert(value, type)
+  if (!isInputObjectType(type)) return isSpecifiedScalarType(type) ? value : convert(value, type, sent)
   if (!isRecord(value)) return value
 
   const fields = type.getFields()
+  const sentFields = isRecord(sent) ? sent : {}
   return Object.fromEntries(Object.entries(value).map(([name, item]) =>
-    [name, fields[name] ? mapInputLeaves(item, fields[name].type, convert) : item]))
+    [name, fields[name] ? mapInputLeaves(item, fields[name].type, convert, sentFields[name]) : item]))
 }
 
-/** Whether an input of this type can hold one of the named leaves, at any depth. */
-export function holdsLeaf(declared: GraphQLInputType, names: Set<string>): boolean {
+/** The named types that an input of this type can hold, at any depth. */
+export function typesInside(declared: GraphQLInputType): GraphQLNamedType[] {
   const reached = new Set([getNamedType(declared)])
   for (const type of reached) {
-    if (names.has(type.name)) return true
     if (!isInputObjectType(type)) continue
     for (const field of Object.values(type.getFields())) reached.add(getNamedType(field.type))
   }
-  return false
+  return [...reached]
 }

@@ -1,37 +1,47 @@
 // Two local sources may define a type alike, and each resolve it in its own way. The gateway has one type of that name,
 // so it asks where a value came from.
-import type { GraphQLSchema, ResponsePath } from 'graphql'
-import { defaultFieldResolver } from 'graphql'
-import { isPlain, markPlain } from '../../core/source-rules'
-import type { Resolver } from '../../execute/state'
+import type { FieldNode, GraphQLResolveInfo, GraphQLSchema, ResponsePath } from 'graphql'
+import { isObjectType, responsePathAsArray } from 'graphql'
+import { collectFields, subselections } from '../../core/selection'
+import { ROOTS } from '../definition'
 
-export interface Owners {
-  /** The source of the nearest value at or above a field that only one source can have made. */
-  of: (path: ResponsePath) => GraphQLSchema | undefined
-  /** Wraps a root field's resolver, since a path holds its alias and not its name. */
-  noting: (source: GraphQLSchema, resolver: Resolver | undefined) => Resolver
-}
+/** Gives the source of the nearest value, at or above a field, that only one source can have made. */
+export type Owners = (info: GraphQLResolveInfo) => GraphQLSchema | undefined
 
 export function createOwners(sources: GraphQLSchema[]): Owners {
-  const ofRootFields = new WeakMap<ResponsePath, GraphQLSchema>()
-  const ofTypes = new Map<string | undefined, GraphQLSchema | undefined>()
+  const ofTypes = new Map<string, GraphQLSchema | undefined>()
   for (const source of sources) {
     for (const name of Object.keys(source.getTypeMap())) ofTypes.set(name, ofTypes.has(name) ? undefined : source)
   }
 
-  return {
-    of(path) {
-      for (let position: ResponsePath | undefined = path; position; position = position.prev) {
-        const owner = ofRootFields.get(position) ?? ofTypes.get(position.typename)
-        if (owner) return owner
-      }
-    },
-    noting(source, resolver) {
-      const noting: Resolver = (parent, args, context, info) => {
-        ofRootFields.set(info.path, source)
-        return (resolver ?? defaultFieldResolver)(parent, args, context, info)
-      }
-      return isPlain(resolver) ? markPlain(noting) : noting
-    },
+  const ofRootFields = new WeakMap<ResponsePath, GraphQLSchema | undefined>()
+  function ownerAt(path: ResponsePath, typename: string, info: GraphQLResolveInfo): GraphQLSchema | undefined {
+    if (!ROOTS.includes(typename)) return ofTypes.get(typename)
+    if (!ofRootFields.has(path)) {
+      const name = fieldNameAt(path, info)
+      const hasField = (type: unknown): boolean => isObjectType(type) && !!type.getFields()[name]
+      ofRootFields.set(path, sources.find(source => hasField(source.getType(typename))))
+    }
+    return ofRootFields.get(path)
   }
+
+  return (info) => {
+    for (let path: ResponsePath | undefined = info.path; path; path = path.prev) {
+      const owner = path.typename && ownerAt(path, path.typename, info)
+      if (owner) return owner
+    }
+  }
+}
+
+/** A path holds aliases, and not names. */
+function fieldNameAt(path: ResponsePath, { operation, fragments, variableValues }: GraphQLResolveInfo): string {
+  const definitions = new Map(Object.entries(fragments))
+  let sets = [operation.selectionSet]
+  let nodes: FieldNode[] = []
+  for (const key of responsePathAsArray(path)) {
+    if (typeof key === 'number') continue
+    nodes = collectFields(sets, definitions, { variables: variableValues }).get(key) ?? []
+    sets = subselections(nodes)
+  }
+  return nodes[0]?.name.value ?? ''
 }

@@ -85,7 +85,7 @@ export function useAdmission({ documents, options, hasRoles, bypass }: Admission
     },
     onValidate({ context, validateFn, setValidationFn, addValidationRule }) {
       // The build applies the standard rules to the app's operations, and roles to all. Those of plugins still hold.
-      const skipsStandard = hasRoles || context[PROGRESS]?.operation?.own
+      const skipsStandard = hasRoles || !!bypass || context[PROGRESS]?.operation?.own
       if (skipsStandard) addValidationRule(ValidatedElsewhere)
       setValidationFn((schema, document, rules: ValidationRule[], ...rest) => {
         const applied = skipsStandard ? rules.filter(rule => !specifiedRules.includes(rule)) : rules

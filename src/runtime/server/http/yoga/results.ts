@@ -3,7 +3,7 @@ import type { ExecutionResult } from 'graphql'
 import type { Context } from '../../core/caller'
 import { CALLER } from '../../core/caller'
 import type { MaskOptions } from '../../core/errors'
-import { maskResult, RemoteError } from '../../core/errors'
+import { logError, maskResult, RemoteError } from '../../core/errors'
 import type { Result, ResultStream } from '../../core/result'
 import { isStream, mapStream } from '../../core/result'
 import type { Observer } from '../../pipeline/observers'
@@ -39,7 +39,9 @@ export function useResults(observer: Observer | undefined, options: MaskOptions)
       else if (context[PROGRESS]!.operation?.type !== 'subscription') {
         exchange.isInParts = true
         // Yoga masks the errors of the first part only.
-        setResult(mapStream(output, part => maskResult(part, options)) as never)
+        const parts = mapStream(output, part => maskResult(part, options))
+        exchange.caller.onLeave(() => parts.return!().catch(error => logError('A stream failed to close:', error)))
+        setResult(parts as never)
       }
     },
 

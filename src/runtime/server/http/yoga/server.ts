@@ -66,6 +66,8 @@ export async function createYogaServer(parts: YogaParts): Promise<YogaServer> {
       useAdmission({ documents, options, hasRoles, bypass }),
       useResults(observer, options),
     ],
+    // Without plugins, the admitted documents are parsed and validated already.
+    parserAndValidationCache: hasPlugins,
     graphqlEndpoint: options.endpoint,
     maskedErrors: { maskError: error => maskError(error, options) },
     // The routes do these, for named operations as well.

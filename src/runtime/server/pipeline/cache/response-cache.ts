@@ -93,7 +93,9 @@ export function createResponseCache(config: ResponseCacheConfig, parts: CachePar
 
   const mutation: Step = async (run, next) => {
     const { own, document } = run.operation
-    const result = await next(run) as Result
+    // A cancelled mutation would go on writing, and nothing would tell when it had finished.
+    const settings = run.settings && { ...run.settings, signal: undefined }
+    const result = await next({ ...run, settings }) as Result
     const hasRun = result.data !== undefined || result.json || isStream(result)
     if (!hasRun) return result
 
