@@ -26,7 +26,8 @@ export function sendWithRetries(request: Outgoing, policy: Policy): Task<Incomin
   let cancelled: Failure | undefined
 
   async function attempt(): Promise<Incoming | Failure> {
-    const timer = setTimeout(() => interrupt?.(new Failure('REMOTE_TIMEOUT', `no whole reply within ${timeout} ms`)), timeout)
+    const timeOut = (): void => interrupt?.(new Failure('REMOTE_TIMEOUT', `no whole reply within ${timeout} ms`))
+    const timer = setTimeout(timeOut, timeout)
     try {
       for (let hops = 0, sent = request; ; hops++) {
         if (cancelled) return cancelled
@@ -41,7 +42,8 @@ export function sendWithRetries(request: Outgoing, policy: Policy): Task<Incomin
         catch (error) {
           if (request.signal?.aborted) return new Failure('REMOTE_ABORTED')
           // The remote closed a kept-alive connection just as it was reused.
-          if (!repeatable || hops || !(error as { staleConnection?: boolean }).staleConnection) return toFailure(error)
+          const canResend = repeatable && !hops && (error as { staleConnection?: boolean }).staleConnection
+          if (!canResend) return toFailure(error)
         }
       }
     }
@@ -71,13 +73,30 @@ export function sendWithRetries(request: Outgoing, policy: Policy): Task<Incomin
     }
   }
 
-  return { done: run(), cancel: reason => interrupt?.(cancelled = reason) }
+  function cancel(reason: Failure): void {
+    cancelled = reason
+    interrupt?.(reason)
+  }
+
+  return { done: run(), cancel }
 }
 
-/** Milliseconds until the next attempt, or nothing if another would not help, or if the remote asks for more than `patience`. */
+/**
+ * Milliseconds until the next attempt, or nothing if another would not help,
+ * or if the remote asks for more than `patience`.
+ */
 export function retryDelay(outcome: Incoming | Failure, attempts: number, patience: number): number | undefined {
-  if (outcome instanceof Failure ? !TRANSIENT_CODES.has(outcome.code) : !TRANSIENT_STATUSES.has(outcome.status)) return
-  const header = outcome instanceof Failure ? '' : String(outcome.headers['retry-after'] ?? '')
-  const asked = (/^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now()) || 0
+  const isFailure = outcome instanceof Failure
+  const isTransient = isFailure ? TRANSIENT_CODES.has(outcome.code) : TRANSIENT_STATUSES.has(outcome.status)
+  if (!isTransient) return
+  const asked = isFailure ? 0 : askedDelay(outcome)
   return asked > patience ? undefined : Math.max(asked, backOff(attempts, FIRST_DELAY, MAX_DELAY))
+}
+
+/** `Retry-After` in milliseconds, or 0 if it is absent or unreadable. */
+function askedDelay({ headers }: Incoming): number {
+  const header = String(headers['retry-after'] ?? '')
+  const isSeconds = /^\d+$/.test(header)
+  const delay = isSeconds ? Number(header) * 1000 : Date.parse(header) - Date.now()
+  return Number.isNaN(delay) ? 0 : delay
 }

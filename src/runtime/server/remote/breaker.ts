@@ -4,7 +4,10 @@ export interface Breaker {
   record: (isUp: boolean) => void
 }
 
-export function createBreaker({ failures, cooldown }: { failures: number, cooldown: number }, now: () => number = Date.now): Breaker {
+export function createBreaker(
+  { failures, cooldown }: { failures: number, cooldown: number },
+  now: () => number = Date.now,
+): Breaker {
   let streak = 0
   let closedUntil = 0
   return {

@@ -49,13 +49,16 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
   function describe({ query, operationName }: RemoteOperation, variables: Variables, context: Context): RemoteRequest {
     const params = { query, operationName, variables }
     const isUpload = hasFiles(variables)
-    const headers: HeaderMap = isUpload ? { ...ownHeaders, 'apollo-require-preflight': 'true' } : { ...ownHeaders, 'content-type': 'application/json' }
+    const headers: HeaderMap = isUpload
+      ? { ...ownHeaders, 'apollo-require-preflight': 'true' }
+      : { ...ownHeaders, 'content-type': 'application/json' }
     for (const header of remote.forwardHeaders) {
       const value = context[CALLER]?.header(header)
       if (value) headers[header] = value
     }
     const body = isUpload ? toMultipart(params) : JSON.stringify(params)
-    return { remoteName: name, operationName, context: context as never, url: String(address.url), fetchOptions: { method: 'POST', headers, body } }
+    const fetchOptions = { method: 'POST', headers, body }
+    return { remoteName: name, operationName, context: context as never, url: String(address.url), fetchOptions }
   }
 
   async function send(described: RemoteRequest, operation: RemoteOperation, caller?: Caller): Promise<Incoming> {
@@ -94,11 +97,19 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
 
   function explain(failure: Failure): GraphQLError {
     const error = failure.toGraphQLError(name)
-    if (failure.code !== 'REMOTE_CANCELLED' && failure.code !== 'REMOTE_CIRCUIT_OPEN') console.error(`[graphql] ${error.message}${failure.message ? ` Cause: ${failure.message}.` : ''}`)
+    const isWorthLogging = failure.code !== 'REMOTE_CANCELLED' && failure.code !== 'REMOTE_CIRCUIT_OPEN'
+    if (isWorthLogging) {
+      const cause = failure.message ? ` Cause: ${failure.message}.` : ''
+      console.error(`[graphql] ${error.message}${cause}`)
+    }
     return error
   }
 
-  async function call(operation: RemoteOperation, variables: Variables, context: Context): Promise<Result | ResultStream> {
+  async function call(
+    operation: RemoteOperation,
+    variables: Variables,
+    context: Context,
+  ): Promise<Result | ResultStream> {
     const request = describe(operation, variables, context)
     const accept = (incoming: Incoming): Result => {
       if (remote.forwardSetCookie) context[CALLER]?.addCookies([incoming.headers['set-cookie'] ?? []].flat())
@@ -108,7 +119,9 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
     try {
       const answer = onRequest && applyChanges(request, await onRequest(request))
       if (answer) return accept(await fromResponse(answer))
-      if (!request.url) throw new Failure('REMOTE_NOT_CONFIGURED', `set \`graphql.schemas.${name}.url\` or its environment variable`)
+      if (!request.url) {
+        throw new Failure('REMOTE_NOT_CONFIGURED', `set \`graphql.schemas.${name}.url\` or its environment variable`)
+      }
       const incoming = operation.type === 'subscription'
         ? await (await import('./stream')).openStream(request, remote, explain)
         : await send(request, operation, context[CALLER])
@@ -116,7 +129,8 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
       const response = onResponse && toResponse(incoming)
       const replacement = response && await onResponse({ ...request, response })
       // The hook may hand back the response that it has just read.
-      return accept(replacement instanceof Response && replacement !== response ? await fromResponse(replacement) : incoming)
+      const isReplaced = replacement instanceof Response && replacement !== response
+      return accept(isReplaced ? await fromResponse(replacement) : incoming)
     }
     catch (failure) {
       if (!(failure instanceof Failure)) throw failure

@@ -24,7 +24,8 @@ export type Transport = (request: Outgoing, maxBytes: number) => Task<Incoming>
 
 export const fetchTransport: Transport = ({ url, signal, ...init }, maxBytes) => {
   const controller = new AbortController()
-  const done = fetch(url, { ...init, redirect: 'manual', signal: signal ? AbortSignal.any([signal, controller.signal]) : controller.signal })
+  const eitherSignal = signal ? AbortSignal.any([signal, controller.signal]) : controller.signal
+  const done = fetch(url, { ...init, redirect: 'manual', signal: eitherSignal })
     .then(response => fromResponse(response, maxBytes))
     .catch(error => Promise.reject(controller.signal.reason ?? error))
   return { done, cancel: reason => controller.abort(reason) }
@@ -32,16 +33,19 @@ export const fetchTransport: Transport = ({ url, signal, ...init }, maxBytes) =>
 
 export async function fromResponse(response: Response, maxBytes = Infinity): Promise<Incoming> {
   const decoder = new TextDecoder()
-  let [text, size] = ['', 0]
+  let text = ''
+  let size = 0
   for await (const chunk of (response.body ?? []) as unknown as AsyncIterable<Uint8Array>) {
-    if ((size += chunk.length) > maxBytes) throw new Failure('REMOTE_RESPONSE_TOO_LARGE')
+    size += chunk.length
+    if (size > maxBytes) throw new Failure('REMOTE_RESPONSE_TOO_LARGE')
     text += decoder.decode(chunk, { stream: true })
   }
   return { status: response.status, headers: headersOf(response), text: text + decoder.decode() }
 }
 
 function headersOf({ headers }: Response): Incoming['headers'] {
-  return { ...Object.fromEntries(headers), 'set-cookie': headers.has('set-cookie') ? headers.getSetCookie() : undefined }
+  const cookies = headers.has('set-cookie') ? headers.getSetCookie() : undefined
+  return { ...Object.fromEntries(headers), 'set-cookie': cookies }
 }
 
 export function toResponse({ status, headers, text }: Incoming): Response {

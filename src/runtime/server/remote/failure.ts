@@ -23,7 +23,9 @@ export class Failure extends Error {
   /** Names the remote, and nothing of its URL, headers or body. */
   toGraphQLError(remote: string): GraphQLError {
     const { code, status } = this
-    return new GraphQLError(`Remote "${remote}" ${REASONS[code]}${status ? ` (status ${status})` : ''}.`, { extensions: { code, remote, ...status && { status } } })
+    const statusNote = status ? ` (status ${status})` : ''
+    const extensions = status ? { code, remote, status } : { code, remote }
+    return new GraphQLError(`Remote "${remote}" ${REASONS[code]}${statusNote}.`, { extensions })
   }
 }
 
@@ -44,7 +46,8 @@ const REFUSED_BY_CLIENT = new Set(['ERR_HTTP_TRAILER_INVALID', 'UND_ERR_INVALID_
 
 export function toFailure(error: unknown): Failure {
   if (error instanceof Failure) return error
-  const cause = (error instanceof Error && error.cause instanceof Error ? error.cause : error) as Error & { code?: string }
+  const wrapsAnother = error instanceof Error && error.cause instanceof Error
+  const cause = (wrapsAnother ? error.cause : error) as Error & { code?: string }
   if (REFUSED_BY_CLIENT.has(String(cause?.code))) {
     return new InvalidRequest(`the HTTP client refuses one of its headers or options (${cause.code})`)
   }

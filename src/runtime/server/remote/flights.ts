@@ -6,9 +6,18 @@ interface Flight extends Task<Incoming> {
   waiting: number
 }
 
+interface JoinedFlight {
+  reply: Promise<Incoming>
+  /** Whether someone else had started the call. */
+  joined: boolean
+}
+
 export interface Flights {
-  /** Waits for the call with this key, or starts it. One with no key is never shared. It is cancelled when its last caller leaves. */
-  join: (key: string | undefined, start: () => Task<Incoming>, caller?: Caller) => { reply: Promise<Incoming>, joined: boolean }
+  /**
+   * Waits for the call with this key, or starts it. One with no key is never shared.
+   * It is cancelled when its last caller leaves.
+   */
+  join: (key: string | undefined, start: () => Task<Incoming>, caller?: Caller) => JoinedFlight
   /** Later queries start calls of their own. */
   forget: () => void
 }
@@ -23,13 +32,16 @@ export function createFlights(): Flights {
       const flight = existing ?? { ...start(), waiting: 0 }
       if (key && !existing) open.set(key, flight)
       flight.waiting++
-      const close = (): unknown => open.get(key) === flight && open.delete(key)
+      const close = (): void => {
+        if (open.get(key) === flight) open.delete(key)
+      }
 
       const reply = new Promise<Incoming>((resolve, reject) => {
         const stopListening = caller?.onLeave(() => {
           const reason = new Failure('REMOTE_CANCELLED')
           reject(reason)
-          if (--flight.waiting) return
+          flight.waiting--
+          if (flight.waiting) return
           close()
           flight.cancel(reason)
         })

@@ -1,4 +1,4 @@
-import type { DocumentNode, GraphQLSchema } from 'graphql'
+import type { DocumentNode, FieldNode, GraphQLSchema } from 'graphql'
 import { isNonNullType, locatedError } from 'graphql'
 import type { Variables } from '../../shared/wire'
 import { RemoteError } from '../core/errors'
@@ -15,7 +15,12 @@ interface Sent {
 }
 
 /** Forwards an operation, with no second execution here. `schema` and `document` are in the gateway's names. */
-export function prepareForward(client: RemoteClient, schema: GraphQLSchema, document: DocumentNode, { text, isOriginal }: Sent): Runner {
+export function prepareForward(
+  client: RemoteClient,
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  { text, isOriginal }: Sent,
+): Runner {
   const { operation: type, name, variableDefinitions, selectionSet } = operationOf(document)
   const operation = { type, query: text, operationName: name?.value }
   const declared = variableDefinitions?.map(({ variable }) => variable.name.value) ?? []
@@ -24,10 +29,16 @@ export function prepareForward(client: RemoteClient, schema: GraphQLSchema, docu
   function failFields(error: unknown, variables: Variables): Result {
     const root = schema.getRootType(type)!
     const fields = [...collectFields([selectionSet], fragmentsOf(document), { variables })]
-    const failed = fields.filter(([, [node]]) => node!.name.value !== '__typename')
+    const failed = fields.filter(([, nodes]) => !isTypename(nodes))
     const isFatal = failed.some(([, [node]]) => isNonNullType(root.getFields()[node!.name.value]?.type))
-    const data = Object.fromEntries(fields.map(([key, [node]]) => [key, node!.name.value === '__typename' ? root.name : null]))
-    return { data: isFatal ? null : data, errors: failed.length ? failed.map(([key, nodes]) => locatedError(error, nodes, [key])) : undefined }
+    const data = Object.fromEntries(fields.map(([key, nodes]) => [key, isTypename(nodes) ? root.name : null]))
+    const errors = failed.map(([key, nodes]) => locatedError(error, nodes, [key]))
+    return { data: isFatal ? null : data, errors: errors.length ? errors : undefined }
+  }
+
+  function dropForeignLocations(result: Result): Result {
+    if (isOriginal || !result.errors) return result
+    return { data: result.data, errors: result.errors.map(withoutLocations) }
   }
 
   return async (variables, context) => {
@@ -36,18 +47,24 @@ export function prepareForward(client: RemoteClient, schema: GraphQLSchema, docu
 
     // As the caller sent them: the remote applies its own defaults and parses its own scalars.
     const sent: Variables = {}
-    for (const key of declared) if (Object.hasOwn(variables, key)) sent[key] = variables[key]
+    for (const key of declared) {
+      if (Object.hasOwn(variables, key)) sent[key] = variables[key]
+    }
     try {
       const output = await client.call(operation, sent, context)
       // A subscription that was answered once, by middleware perhaps, is a stream of that one result.
       const isLone = type === 'subscription' && !isStream(output) && output.data
-      return mapOutput(isLone ? streamOf(output) : output, result => isOriginal || !result.errors ? result : { data: result.data, errors: result.errors.map(withoutLocations) })
+      return mapOutput(isLone ? streamOf(output) : output, dropForeignLocations)
     }
     catch (error) {
       const { data, errors } = failFields(error, coerced)
       return type === 'subscription' ? { errors } : { data, errors }
     }
   }
+}
+
+function isTypename([node]: readonly FieldNode[]): boolean {
+  return node!.name.value === '__typename'
 }
 
 function withoutLocations(error: NonNullable<Result['errors']>[number]): RemoteError {

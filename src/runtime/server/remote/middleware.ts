@@ -1,7 +1,8 @@
 import type { GraphQLError } from 'graphql'
 import type { GraphQLContext } from '#graphql/context'
 
-type Answer<Value> = Value | undefined | void | Promise<Value | undefined | void> // eslint-disable-line @typescript-eslint/no-invalid-void-type
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type
+type Answer<Value> = Value | undefined | void | Promise<Value | undefined | void>
 
 export interface RemoteRequest {
   remoteName: string
@@ -14,7 +15,10 @@ export interface RemoteRequest {
 
 /** Each hook runs at most once for a call, however many attempts it takes. */
 export interface RemoteMiddleware {
-  /** Before the call. Change `fetchOptions`, return options to replace them, or return a `Response` to answer without the remote. */
+  /**
+   * Before the call. Change `fetchOptions`, return options to replace them,
+   * or return a `Response` to answer without the remote.
+   */
   onRequest?: (request: RemoteRequest) => Answer<(RequestInit & { url?: string }) | Response>
   /** After the remote answered, with any status. Return a `Response` to replace the reply. */
   onResponse?: (exchange: RemoteRequest & { response: Response }) => Answer<Response>

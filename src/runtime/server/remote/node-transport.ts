@@ -6,6 +6,7 @@ import { Failure } from './failure'
 
 // Below the five seconds after which most servers close an idle connection.
 const IDLE_MS = 4000
+const BYTE_ORDER_MARK = 0xFEFF
 
 /** Kept-alive connections on Node, where `fetch` costs several times as much. Nothing on other runtimes. */
 export function createNodeTransport(): Transport | undefined {
@@ -20,8 +21,9 @@ export function createNodeTransport(): Transport | undefined {
     max: 100,
     memoMethod(url) {
       const { protocol, hostname, port, path, auth } = load('node:url').urlToHttpOptions(new URL(url))
-      const agent = agents[protocol!] ??= new (load(protocol === 'https:' ? 'node:https' : 'node:http') as typeof import('node:http')).Agent({ keepAlive: true, timeout: IDLE_MS })
-      return { protocol, hostname, port, path, auth, agent }
+      const { Agent } = protocol === 'https:' ? load('node:https') : load('node:http')
+      agents[protocol!] ??= new Agent({ keepAlive: true, timeout: IDLE_MS })
+      return { protocol, hostname, port, path, auth, agent: agents[protocol!] }
     },
   })
   const { request: open } = load('node:http')
@@ -29,7 +31,8 @@ export function createNodeTransport(): Transport | undefined {
   return ({ url, method, headers, body }, maxBytes) => {
     let cancel: (reason: Error) => void
     const done = new Promise<Incoming>((resolve, reject) => {
-      const request = open({ ...targets.memo(url), method, headers: { 'accept-encoding': 'gzip', 'user-agent': 'node', ...headers } })
+      const allHeaders = { 'accept-encoding': 'gzip', 'user-agent': 'node', ...headers }
+      const request = open({ ...targets.memo(url), method, headers: allHeaders })
       cancel = (reason) => {
         reject(reason)
         request.destroy()
@@ -42,19 +45,25 @@ export function createNodeTransport(): Transport | undefined {
         decompress(response, load)
           .on('error', cancel)
           .on('data', function (this: Readable, chunk: Buffer) {
-            if ((size += chunk.length) <= maxBytes) return chunks.push(chunk)
+            size += chunk.length
+            if (size <= maxBytes) return chunks.push(chunk)
             cancel(new Failure('REMOTE_RESPONSE_TOO_LARGE'))
             this.destroy()
           })
           .on('end', () => {
-            const text = (chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)).toString()
-            resolve({ status: response.statusCode!, headers: response.headers, text: text.charCodeAt(0) === 0xFEFF ? text.slice(1) : text })
+            resolve({ status: response.statusCode!, headers: response.headers, text: decode(chunks) })
           })
       })
       request.end(body ?? undefined)
     })
     return { done, cancel: reason => cancel?.(reason) }
   }
+}
+
+function decode(chunks: Buffer[]): string {
+  const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)
+  const text = bytes.toString()
+  return text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text
 }
 
 function decompress(response: IncomingMessage, load: NodeJS.Process['getBuiltinModule']): Readable {

@@ -15,7 +15,8 @@ export function parseReply({ status, text }: Pick<Incoming, 'status' | 'text'>):
     throw new Failure('REMOTE_BAD_RESPONSE', text ? 'its body is not JSON' : 'its body is empty', status)
   }
   const result = toResult(body, status)
-  return !result.errors && Object.keys(body as object).length === 1 ? { data: result.data, json: text } : result
+  const holdsOnlyData = !result.errors && Object.keys(body as object).length === 1
+  return holdsOnlyData ? { data: result.data, json: text } : result
 }
 
 export function toResult(body: unknown, status = 200): Result {
@@ -32,7 +33,9 @@ function isEntry(error: unknown): error is GraphQLFormattedError {
 }
 
 function toRemoteError({ path, extensions, ...entry }: GraphQLFormattedError): RemoteError {
+  const error: GraphQLFormattedError = Array.isArray(path) ? { ...entry, path } : entry
+  if (!isRecord(extensions)) return new RemoteError(error)
   // With `http`, a remote could set the status and the headers of our response.
-  const { http, ...rest } = isRecord(extensions) ? extensions : {} as Record<string, unknown>
-  return new RemoteError({ ...entry, ...Array.isArray(path) && { path }, ...isRecord(extensions) && { extensions: rest } })
+  const { http, ...safeExtensions } = extensions
+  return new RemoteError({ ...error, extensions: safeExtensions })
 }

@@ -10,7 +10,9 @@ const MAX_REDIRECTS = 5
 export function redirectTarget(url: string, status: number, location: unknown, hops: number): string | undefined {
   if (!REDIRECTS.has(status) || typeof location !== 'string') return
   const target = new URL(location, url)
-  if (target.origin !== new URL(url).origin) throw new Failure('REMOTE_BAD_RESPONSE', `it redirects to another origin, ${target.origin}`, status)
+  if (target.origin !== new URL(url).origin) {
+    throw new Failure('REMOTE_BAD_RESPONSE', `it redirects to another origin, ${target.origin}`, status)
+  }
   if (hops >= MAX_REDIRECTS) throw new Failure('REMOTE_BAD_RESPONSE', 'it redirects in a loop', status)
   return target.href
 }

@@ -12,16 +12,25 @@ import { fetchWithinOrigin } from './redirects'
 import type { StreamTransport } from './stream-transport'
 import { validateRequest } from './validate'
 
-const overSSE: StreamTransport = ({ url, fetchOptions }, { open, reply, next, end }, maxBytes) => createClient({
-  url,
-  retryAttempts: 0,
+const overSSE: StreamTransport = ({ url, fetchOptions }, { open, reply, next, end }, maxBytes) => {
   // The request is as the middleware left it. The client is here to read the stream.
-  async fetchFn(_: string, { signal }: RequestInit) {
-    const response = await fetchWithinOrigin(url, { ...fetchOptions, signal, headers: { ...fetchOptions.headers, accept: 'text/event-stream' } }).catch(error => Promise.reject(end(error)))
-    if (response.ok && response.headers.get('content-type')?.startsWith('text/event-stream')) return failAtEnd(response)
-    throw await fromResponse(response, maxBytes).then(reply, end)
-  },
-}).subscribe({ query: '' }, { next, error: end, complete: end }, { connected: open })
+  async function fetchFn(_: string, { signal }: RequestInit): Promise<Response> {
+    const headers = { ...fetchOptions.headers, accept: 'text/event-stream' }
+    const response = await fetchWithinOrigin(url, { ...fetchOptions, signal, headers }).catch((error) => {
+      end(error)
+      throw error
+    })
+    const isEventStream = response.ok && response.headers.get('content-type')?.startsWith('text/event-stream')
+    if (isEventStream) return failAtEnd(response)
+
+    await fromResponse(response, maxBytes).then(reply, end)
+    // The sink has ended by now, so this only stops the client.
+    throw new Error('The reply is not an event stream.')
+  }
+
+  const client = createClient({ url, retryAttempts: 0, fetchFn })
+  return client.subscribe({ query: '' }, { next, error: end, complete: end }, { connected: open })
+}
 
 /** Rejects with a `Failure` if the stream does not open. One that fails later throws `explain(failure)`. */
 export async function openStream(
@@ -46,7 +55,8 @@ export async function openStream(
       if (!isOpen) reject(toFailure(error))
       queue.end(isOpen && error ? explain(toFailure(error)) : undefined)
     }
-    const timer = setTimeout(() => end(new Failure('REMOTE_TIMEOUT', `no stream within ${remote.timeout} ms`)), remote.timeout)
+    const timeOut = (): void => end(new Failure('REMOTE_TIMEOUT', `no stream within ${remote.timeout} ms`))
+    const timer = setTimeout(timeOut, remote.timeout)
 
     const stop = (remote.streamTransport ?? overSSE)(request, {
       end,

@@ -22,7 +22,10 @@ export const overWebSocket: StreamTransport = ({ url, fetchOptions }, { open, ne
     next,
     complete: end,
     error(error) {
-      if (!Array.isArray(error)) return end((error as { error?: Error }).error ?? new Error(`the socket closed with code ${(error as { code?: number }).code}`))
+      if (!Array.isArray(error)) {
+        const event = error as { error?: Error, code?: number }
+        return end(event.error ?? new Error(`the socket closed with code ${event.code}`))
+      }
       next({ errors: error })
       end()
     },

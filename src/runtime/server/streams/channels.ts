@@ -42,7 +42,8 @@ export function createChannels(limits: Limits): Channels {
   function assertRoom(): void {
     if (isShutDown) throw refusal('STREAM_UNAVAILABLE', 'The server is shutting down.', { status: 503 })
     if (Math.max(writers.size, pumping) >= limits.streams) {
-      throw refusal('STREAM_LIMIT', `There are too many open streams. The limit \`graphql.server.limits.streams\` is ${limits.streams}.`, { status: 503 })
+      const limit = `The limit \`graphql.server.limits.streams\` is ${limits.streams}.`
+      throw refusal('STREAM_LIMIT', `There are too many open streams. ${limit}`, { status: 503 })
     }
   }
 
@@ -50,10 +51,17 @@ export function createChannels(limits: Limits): Channels {
     const running = new Map<string | undefined, ResultStream>()
     let controller: ReadableStreamDefaultController<Uint8Array>
     let isCancelled = false
-    const write = (text: string): void => void (writers.has(channel) && controller.enqueue(encoder.encode(text)))
     const isFull = (): boolean => channel.unsent() - (controller.desiredSize ?? 0) > limits.streamBufferBytes
-    const next = (result: Result, id?: string): void =>
-      write(`event: next\ndata: ${id === undefined ? eventText(result) : `{"id":${JSON.stringify(id)},"payload":${eventText(result)}}`}\n\n`)
+
+    function write(text: string): void {
+      if (writers.has(channel)) controller.enqueue(encoder.encode(text))
+    }
+
+    function next(result: Result, id?: string): void {
+      const payload = eventText(result)
+      const data = id === undefined ? payload : `{"id":${JSON.stringify(id)},"payload":${payload}}`
+      write(`event: next\ndata: ${data}\n\n`)
+    }
 
     function stop(id: string | undefined): void {
       const results = running.get(id)
@@ -61,7 +69,8 @@ export function createChannels(limits: Limits): Channels {
       running.delete(id)
       pumping--
       results.return?.().catch(error => logError('A subscription failed to close:', error))
-      write(`event: complete\ndata:${id === undefined ? '' : ` ${JSON.stringify({ id })}`}\n\n`)
+      const data = id === undefined ? '' : ` ${JSON.stringify({ id })}`
+      write(`event: complete\ndata:${data}\n\n`)
       if (id === undefined) channel.close()
     }
 
@@ -90,7 +99,9 @@ export function createChannels(limits: Limits): Channels {
 
     const channel: Channel = {
       body: new ReadableStream({
-        start: given => void (controller = given),
+        start(given) {
+          controller = given
+        },
         cancel() {
           isCancelled = true
           channel.close()
@@ -107,7 +118,9 @@ export function createChannels(limits: Limits): Channels {
         pump(results, id).catch((error) => {
           logError('A subscription failed:', error)
           next({ errors: [refusal('INTERNAL_SERVER_ERROR', 'Unexpected error.', {})] }, id)
-        }).finally(() => running.get(id) === results && stop(id))
+        }).finally(() => {
+          if (running.get(id) === results) stop(id)
+        })
       },
       close() {
         if (!writers.delete(channel)) return

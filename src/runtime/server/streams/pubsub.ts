@@ -20,14 +20,20 @@ export interface Broker {
 export interface SubscribeOptions<Payload> {
   /** Runs for each event, for this subscriber. */
   filter?: (payload: Payload) => MaybePromise<boolean>
-  /** Delivered before any event, and not filtered. A function runs once the subscriber is listening, so that nothing falls between. */
+  /**
+   * Delivered before any event, and not filtered.
+   * A function runs once the subscriber is listening, so that nothing falls between.
+   */
   first?: Payload | (() => MaybePromise<Payload>)
 }
 
 export interface GraphQLPubSub<Topics> {
   /** Reaches those who are subscribed at this moment. It neither waits nor throws for a broker that is down. */
   publish: <Topic extends keyof Topics & string>(topic: Topic, payload: Topics[Topic]) => void
-  subscribe: <Topic extends keyof Topics & string>(topics: Topic | Topic[], options?: SubscribeOptions<Topics[Topic]>) => AsyncIterableIterator<Topics[Topic]>
+  subscribe: <Topic extends keyof Topics & string>(
+    topics: Topic | Topic[],
+    options?: SubscribeOptions<Topics[Topic]>,
+  ) => AsyncIterableIterator<Topics[Topic]>
 }
 
 interface Topic {
@@ -36,10 +42,17 @@ interface Topic {
 }
 
 /** `open` gets a function to call when the broker has come back, since events were missed until then. */
-export function createPubSub(open: (onRestored: () => void) => MaybePromise<Broker>): GraphQLPubSub<Record<string, unknown>> {
+export function createPubSub(
+  open: (onRestored: () => void) => MaybePromise<Broker>,
+): GraphQLPubSub<Record<string, unknown>> {
   const topics = new Map<string, Topic>()
   const streams = new Set<Queue<unknown>>()
-  const interrupt = (): void => streams.forEach(queue => queue.end(refusal('STREAM_INTERRUPTED', 'Events may have been missed. Subscribe again.', {})))
+
+  function interrupt(): void {
+    for (const queue of streams) {
+      queue.end(refusal('STREAM_INTERRUPTED', 'Events may have been missed. Subscribe again.', {}))
+    }
+  }
 
   const opening = open(interrupt)
   let broker = opening instanceof Promise ? undefined : opening
@@ -50,7 +63,8 @@ export function createPubSub(open: (onRestored: () => void) => MaybePromise<Brok
     backlog++
     Promise.resolve(opening).then((loaded) => {
       backlog--
-      work((broker = loaded).target as EventTarget)
+      broker = loaded
+      work(loaded.target as EventTarget)
     }).catch(error => console.error('[graphql] Publish and subscribe failed:', error))
   }
 
@@ -66,7 +80,8 @@ export function createPubSub(open: (onRestored: () => void) => MaybePromise<Brok
 
   function leave(name: string, queue: Queue<unknown>): void {
     const { queues, listener } = topics.get(name)!
-    if (queues.delete(queue) && queues.size) return
+    const wasSubscribed = queues.delete(queue)
+    if (wasSubscribed && queues.size) return
     topics.delete(name)
     withTarget(target => target.removeEventListener(name, listener as EventListener))
   }
@@ -95,7 +110,11 @@ export function createPubSub(open: (onRestored: () => void) => MaybePromise<Brok
   }
 }
 
-function withOptions({ items }: Queue<unknown>, { filter, first }: SubscribeOptions<unknown>, listening: Promise<unknown>): AsyncIterableIterator<unknown> {
+function withOptions(
+  { items }: Queue<unknown>,
+  { filter, first }: SubscribeOptions<unknown>,
+  listening: Promise<unknown>,
+): AsyncIterableIterator<unknown> {
   let isFirstDue = first !== undefined
   return {
     ...items,

@@ -16,27 +16,41 @@ export function connectRedis(url: string, onRestored: () => void): Broker & { cl
       if (!down.size) console.error('[graphql] Redis is unreachable. Events are not delivered until it is back.')
       down.add(client)
     })
-    client.on('ready', () => down.delete(client) && client === subscriber && onRestored())
-    client.on('error', (error: NodeJS.ErrnoException) => !error.code && console.error(`[graphql] Redis: ${error.message}`))
+    client.on('ready', () => {
+      const wasDown = down.delete(client)
+      if (wasDown && client === subscriber) onRestored()
+    })
+    client.on('error', (error: NodeJS.ErrnoException) => {
+      if (!error.code) console.error(`[graphql] Redis: ${error.message}`)
+    })
   }
 
   // The event target neither catches what its commands reject with, nor a message that is not JSON.
   let subscribed: Promise<unknown> | undefined
   const ignore = (): void => {}
-  const target = createRedisEventTarget({
-    publishClient: { publish: (topic: string, text: string) => publisher.publish(topic, text).catch(ignore) } as unknown as Redis,
-    subscribeClient: {
-      subscribe: (topic: string) => subscribed = subscriber.subscribe(topic).catch(ignore),
-      unsubscribe: (topic: string) => subscriber.unsubscribe(topic).catch(ignore),
-      on: (_: 'message', deliver: (topic: string, text: string) => void) => subscriber.on('message', (topic: string, text: string) => {
+  const publishClient = {
+    publish: (topic: string, text: string) => publisher.publish(topic, text).catch(ignore),
+  }
+  const subscribeClient = {
+    subscribe(topic: string) {
+      subscribed = subscriber.subscribe(topic).catch(ignore)
+      return subscribed
+    },
+    unsubscribe: (topic: string) => subscriber.unsubscribe(topic).catch(ignore),
+    on(_: 'message', deliver: (topic: string, text: string) => void) {
+      return subscriber.on('message', (topic: string, text: string) => {
         try {
           deliver(topic, text)
         }
         catch {
           console.error(`[graphql] A message on the Redis channel "${topic}" is not JSON, and was dropped.`)
         }
-      }),
-    } as unknown as Redis,
+      })
+    },
+  }
+  const target = createRedisEventTarget({
+    publishClient: publishClient as unknown as Redis,
+    subscribeClient: subscribeClient as unknown as Redis,
   })
 
   return {

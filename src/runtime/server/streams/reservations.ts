@@ -5,6 +5,7 @@ import type { Channel, Channels } from './channels'
 
 export const TOKEN_HEADER = 'x-graphql-event-stream-token'
 const EXPIRY_MS = 10_000
+const CREDENTIAL_HEADER = /cookie|auth|token|key|session|user(?!-agent)/
 
 export interface Reservation {
   channel: Channel
@@ -24,8 +25,10 @@ export function createReservations(channels: Channels): Reservations {
   return {
     reserve(caller) {
       channels.assertRoom()
-      const [token, channel] = [crypto.randomUUID(), channels.open()]
-      const reservation: Reservation = { channel, owner: identify(caller), expiry: setTimeout(channel.close, EXPIRY_MS) }
+      const token = crypto.randomUUID()
+      const channel = channels.open()
+      const owner = identify(caller)
+      const reservation: Reservation = { channel, owner, expiry: setTimeout(channel.close, EXPIRY_MS) }
       reservations.set(token, reservation)
       channel.onClose.add(() => {
         clearTimeout(reservation.expiry)
@@ -36,13 +39,15 @@ export function createReservations(channels: Channels): Reservations {
     find(token, caller) {
       const found = reservations.get(token)
       if (found?.owner === identify(caller)) return found
-      throw refusal('STREAM_NOT_FOUND', 'This stream has ended, is on another instance, or was reserved with other credentials.', { status: 410 })
+      const message = 'This stream has ended, is on another instance, or was reserved with other credentials.'
+      throw refusal('STREAM_NOT_FOUND', message, { status: 410 })
     },
   }
 }
 
 /** A token alone is not enough, since it can stand in a URL and so in a log. */
 function identify(caller: Caller): string {
-  const credentials = Object.entries(caller.headers()).filter(([name]) => name !== TOKEN_HEADER && /cookie|auth|token|key|session|user(?!-agent)/.test(name))
+  const isCredential = (name: string): boolean => name !== TOKEN_HEADER && CREDENTIAL_HEADER.test(name)
+  const credentials = Object.entries(caller.headers()).filter(([name]) => isCredential(name))
   return digest(JSON.stringify(credentials.sort()))
 }

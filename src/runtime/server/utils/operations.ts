@@ -5,7 +5,14 @@ import type { Call, HeaderMap, Variables } from '../../shared/wire'
 import { mergeHeaders } from '../../shared/wire'
 import { answerMasked } from '../http/nitro/load-bridge'
 import type { ServerEvent } from '#graphql-stitch/platform'
-import type { MutationResult, MutationVariables, QueryResult, QueryVariables, ServerMutationName, ServerQueryName } from '#graphql/registry'
+import type {
+  MutationResult,
+  MutationVariables,
+  QueryResult,
+  QueryVariables,
+  ServerMutationName,
+  ServerQueryName,
+} from '#graphql/registry'
 
 export interface ServerGraphQLOptions {
   /** Laid over the request's own headers. The call then gets a context of its own. */
@@ -14,11 +21,15 @@ export interface ServerGraphQLOptions {
 
 export interface ServerGraphQLMutation<Name extends ServerMutationName> {
   /** Never rejects. */
-  mutate: (...args: VariablesThen<MutationVariables<Name>, [headers?: HeaderMap]>) => Promise<GraphQLOutcome<MutationResult<Name>>>
+  mutate: (
+    ...args: VariablesThen<MutationVariables<Name>, [headers?: HeaderMap]>
+  ) => Promise<GraphQLOutcome<MutationResult<Name>>>
 }
 
 async function run<Data>(event: ServerEvent, call: Call): Promise<GraphQLOutcome<Data>> {
-  if (!event?.context) throw new TypeError(`The first argument must be the request's event, as in \`(event, 'Hello')\`.`)
+  if (!event?.context) {
+    throw new TypeError(`The first argument must be the request's event, as in \`(event, 'Hello')\`.`)
+  }
   const { body, status } = await answerMasked(bridge => bridge.callForServer(event, call))
   const { data, error } = toOutcome(body, status)
   return { data: data as Data | undefined, error }
@@ -30,12 +41,20 @@ export function useServerGraphQLQuery<Name extends ServerQueryName>(
   name: Name,
   ...[variables, options]: VariablesThen<QueryVariables<Name>, [options?: ServerGraphQLOptions]>
 ): Promise<GraphQLOutcome<QueryResult<Name>>> {
-  return run(event, { name, type: 'query', variables: variables as Variables ?? {}, headers: mergeHeaders(options?.headers) })
+  const headers = mergeHeaders(options?.headers)
+  return run(event, { name, type: 'query', variables: variables as Variables ?? {}, headers })
 }
 
 /** Prepares a mutation to run in process, for the user of `event`. */
-export async function useServerGraphQLMutation<Name extends ServerMutationName>(event: ServerEvent, name: Name, options?: ServerGraphQLOptions): Promise<ServerGraphQLMutation<Name>> {
+export async function useServerGraphQLMutation<Name extends ServerMutationName>(
+  event: ServerEvent,
+  name: Name,
+  options?: ServerGraphQLOptions,
+): Promise<ServerGraphQLMutation<Name>> {
   return {
-    mutate: (...[variables, headers]) => run(event, { name, type: 'mutation', variables: variables as Variables ?? {}, headers: mergeHeaders(options?.headers, headers) }),
+    mutate(...[variables, ownHeaders]) {
+      const headers = mergeHeaders(options?.headers, ownHeaders)
+      return run(event, { name, type: 'mutation', variables: variables as Variables ?? {}, headers })
+    },
   }
 }

@@ -15,7 +15,10 @@ async function openBroker(onRestored: () => void): Promise<Broker> {
   const target = (await loadConfig()).pubsub
   const url = (useRuntimeConfig().graphql as { redisUrl: string }).redisUrl
   if (target || !url) return { target: target ?? new EventTarget() }
-  if (!loadRedis) throw new Error('NUXT_GRAPHQL_REDIS_URL is set, but this build has no Redis client. Run `npm install @graphql-yoga/redis-event-target ioredis@5`, and build again.')
+  if (!loadRedis) {
+    const advice = 'Run `npm install @graphql-yoga/redis-event-target ioredis@5`, and build again.'
+    throw new Error(`NUXT_GRAPHQL_REDIS_URL is set, but this build has no Redis client. ${advice}`)
+  }
 
   const broker = (await loadRedis()).connectRedis(url, onRestored)
   onClose(broker.close)
@@ -26,7 +29,8 @@ let pubsub: GraphQLPubSub<Record<string, unknown>> | undefined
 
 /** Publish and subscribe, for resolvers, handlers and tasks. In memory, on Redis, or on the config's `pubsub`. */
 export function useGraphQLPubSub<Topics = KnownTopics>(): GraphQLPubSub<Topics> {
-  return (pubsub ??= createPubSub(openBroker)) as GraphQLPubSub<Topics>
+  pubsub ??= createPubSub(openBroker)
+  return pubsub as GraphQLPubSub<Topics>
 }
 
 // Before the first subscription starts, which may be what first calls the function above.

@@ -20,20 +20,28 @@ export type FieldMiddleware = (call: FieldCall, next: () => Promise<unknown>) =>
 type Batch<Context> = (keys: never, context: Context) => ArrayLike<unknown> | PromiseLike<ArrayLike<unknown>>
 
 /** A batch function, alone or with DataLoader's options. */
-export type LoaderDefinition<Context> = Batch<Context> | ({ batch: Batch<Context> } & DataLoader.Options<never, unknown, unknown>)
+export type LoaderDefinition<Context>
+  = | Batch<Context>
+    | ({ batch: Batch<Context> } & DataLoader.Options<never, unknown, unknown>)
 
-type Intersection<Union> = (Union extends unknown ? (member: Union) => void : never) extends (member: infer All) => void ? All : never
+type Intersection<Union>
+  = (Union extends unknown ? (member: Union) => void : never) extends (member: infer All) => void ? All : never
 
-export type ContextOf<Module> = Module extends { context?: (...args: never) => infer Added } ? unknown extends Added ? unknown : Awaited<Added> : unknown
+export type ContextOf<Module> = Module extends { context?: (...args: never) => infer Added }
+  ? unknown extends Added ? unknown : Awaited<Added>
+  : unknown
 
 type LoaderOf<Definition> = Definition extends { batch: infer Load } ? LoaderOf<Load>
   : Definition extends (keys: readonly (infer Key)[], context: never) => infer Values
     ? DataLoader<Key, Awaited<Values> extends ArrayLike<infer Value> ? Exclude<Value, Error> : unknown>
     : never
 
-export type LoadersOf<Module> = Module extends { loaders?: infer Loaders } ? { [Name in keyof Loaders]: LoaderOf<Loaders[Name]> } : unknown
+export type LoadersOf<Module> = Module extends { loaders?: infer Loaders }
+  ? { [Name in keyof Loaders]: LoaderOf<Loaders[Name]> }
+  : unknown
 
-type WithDependencies<Names> = BaseContext & Intersection<Names extends keyof GraphQLModules ? ContextOf<GraphQLModules[Names]> : object>
+type WithDependencies<Names> = BaseContext
+  & Intersection<Names extends keyof GraphQLModules ? ContextOf<GraphQLModules[Names]> : object>
 
 // The context's type is made from every module's, so no module's may depend on what its resolvers return.
 type Unchecked<Value> = Value extends (...args: infer Args) => unknown ? (...args: Args) => void
@@ -44,7 +52,10 @@ export interface GraphQLModule<Added = unknown, Loaders = unknown, Dependency ex
   /** Added to the SDL of the module's `*.graphql` files. */
   typeDefs?: string | DocumentNode | (string | DocumentNode)[]
   resolvers?: Unchecked<Resolvers>
-  /** By schema coordinate, with `*`. A bare list is for every field that the module defines. The first runs outermost. */
+  /**
+   * By schema coordinate, with `*`. A bare list is for every field that the module defines.
+   * The first runs outermost.
+   */
   middleware?: FieldMiddleware[] | Record<string, FieldMiddleware | FieldMiddleware[]>
   /** Adds to the context, once for each request, after `createContext` and the modules that this one depends on. */
   context?: (context: WithDependencies<Dependency>) => Added
@@ -62,7 +73,9 @@ export interface GraphQLModule<Added = unknown, Loaders = unknown, Dependency ex
   onShutdown?: () => void
 }
 
-export function defineGraphQLModule<Added = object, Loaders = object, Dependency extends string = never>(module: GraphQLModule<Added, Loaders, Dependency>): {
+export function defineGraphQLModule<Added = object, Loaders = object, Dependency extends string = never>(
+  module: GraphQLModule<Added, Loaders, Dependency>,
+): {
   context?: () => Added
   loaders?: Loaders
 } {

@@ -24,12 +24,14 @@ export function createLifecycle(modules: Module[], createBase: (event: never) =>
     }
   })
 
-  const loaders = modules.flatMap(module => Object.entries((module.loaders ?? {}) as Record<string, Batch | { batch: Batch }>))
+  const loaders = modules.flatMap(module => Object.entries((module.loaders ?? {}) as LoaderDefinitions))
   function renewLoaders(context: Context): void {
-    const made = context.loaders = {}
+    const made = {}
+    context.loaders = made
     for (const [name, definition] of loaders) {
       const { batch, ...options } = typeof definition === 'function' ? { batch: definition } : definition
-      Object.defineProperty(made, name, { enumerable: true, get: once(() => new DataLoader(async keys => batch(keys, context), options)) })
+      const getLoader = once(() => new DataLoader(async keys => batch(keys, context), options))
+      Object.defineProperty(made, name, { enumerable: true, get: getLoader })
     }
   }
 
@@ -48,16 +50,24 @@ export function createLifecycle(modules: Module[], createBase: (event: never) =>
     step: loaders.length ? step : undefined,
     async stop() {
       for (const module of started.splice(0).reverse()) {
-        await (async () => module.onShutdown?.())().catch(error => logError(`\`onShutdown\` of module "${module.name}" failed:`, error))
+        try {
+          await module.onShutdown?.()
+        }
+        catch (error) {
+          logError(`\`onShutdown\` of module "${module.name}" failed:`, error)
+        }
       }
     },
     async createContext(event) {
       await start()
       const context = { ...await createBase(event) as object, schemas }
-      for (const module of modules) if (module.context) Object.assign(context, await module.context(context as never))
+      for (const module of modules) {
+        if (module.context) Object.assign(context, await module.context(context as never))
+      }
       return context
     },
   }
 }
 
 type Batch = (keys: readonly unknown[], context: Context) => ArrayLike<unknown>
+type LoaderDefinitions = Record<string, Batch | { batch: Batch }>

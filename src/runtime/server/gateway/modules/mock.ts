@@ -15,7 +15,7 @@ export function mockSource(sdl: string, modules: ModuleFiles[]): LocalDefinition
     schema: types,
     mockGenerationBehavior: 'deterministic',
     mocks: Object.assign(
-      Object.fromEntries(scalars.map(({ name }) => [name, () => /date|time/i.test(name) ? '2000-01-01T00:00:00.000Z' : name])),
+      Object.fromEntries(scalars.map(({ name }) => [name, () => mockScalar(name)])),
       { ID: () => String(++ids) },
       ...modules.map(files => loadModule(files).mocks),
     ),
@@ -30,4 +30,8 @@ export function mockSource(sdl: string, modules: ModuleFiles[]): LocalDefinition
     }
   }
   return { type: 'local', name: 'mock', schema, sdl }
+}
+
+function mockScalar(name: string): string {
+  return /date|time/i.test(name) ? '2000-01-01T00:00:00.000Z' : name
 }

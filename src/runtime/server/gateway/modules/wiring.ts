@@ -7,7 +7,9 @@ import type { Module, ResolverEntry } from './load'
 /** The modules' resolvers, as graphql-tools takes them. */
 export function resolverMap(modules: Pick<Module, 'resolvers'>[]): Record<string, never> {
   const map: Record<string, unknown> = {}
-  for (const { type, field, value } of modules.flatMap(module => module.resolvers)) map[type] = field ? Object.assign(map[type] ?? {}, { [field]: value }) : value
+  for (const { type, field, value } of modules.flatMap(module => module.resolvers)) {
+    map[type] = field ? Object.assign(map[type] ?? {}, { [field]: value }) : value
+  }
   return map as Record<string, never>
 }
 
@@ -29,8 +31,12 @@ export function checkWiring(modules: Module[], schema: GraphQLSchema): string[] 
 
   const { fields } = coordinatesOf(schema)
   for (const { label, patterns, chain } of modules.flatMap(module => module.middleware)) {
-    if (chain.some(step => typeof step !== 'function')) problems.push(`${label}  Middleware must be a function or a list of functions.`)
-    else if (chain.length && !fields.some(matcher(patterns))) problems.push(`${label}  The middleware for "${patterns}" matches no field of the schema.`)
+    if (chain.some(step => typeof step !== 'function')) {
+      problems.push(`${label}  Middleware must be a function or a list of functions.`)
+    }
+    else if (chain.length && !fields.some(matcher(patterns))) {
+      problems.push(`${label}  The middleware for "${patterns}" matches no field of the schema.`)
+    }
   }
   return problems
 }
@@ -44,10 +50,15 @@ function faultOf({ type: name, field, value }: ResolverEntry, schema: GraphQLSch
   if (field === (isAbstractType(type) ? '__resolveType' : '__isTypeOf')) return
   if (!isObjectType(type)) return 'has a resolver, but only the fields of object types can have one'
   if (!type.getFields()[field]) return 'has a resolver, but no such field is in the schema'
-  if (typeof value !== 'function' && !(isRecord(value) && (value.resolve || value.subscribe))) return 'must be a function, or an object with `resolve` or `subscribe`'
+  const isResolver = typeof value === 'function' || (isRecord(value) && (value.resolve || value.subscribe))
+  if (!isResolver) return 'must be a function, or an object with `resolve` or `subscribe`'
 }
 
 /** Applies the transforms that are functions, in the order of the modules. */
 export function applyTransforms(schema: GraphQLSchema, modules: Module[]): GraphQLSchema {
-  return modules.flatMap(module => module.transforms ?? []).reduce<GraphQLSchema>((current, transform) => typeof transform === 'function' ? transform(current) : current, schema)
+  let transformed = schema
+  for (const transform of modules.flatMap(module => module.transforms ?? [])) {
+    if (typeof transform === 'function') transformed = transform(transformed)
+  }
+  return transformed
 }

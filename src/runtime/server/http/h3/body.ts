@@ -14,22 +14,26 @@ const recordings = new WeakMap<IncomingMessage, Recording>()
 // Long enough for a client that is still sending to read the refusal.
 const DRAIN_MS = 5000
 
-/** Keeps a copy of the body as it passes, without reading it, so that it does not matter what middleware does with the stream. */
+/**
+ * Keeps a copy of the body as it passes, without reading it,
+ * so that it does not matter what middleware does with the stream.
+ */
 export function recordBody(event: H3Event, limits: Limits): Recording | undefined {
   const { req } = event.node
   // Only a real connection has a stream. Other requests bring their body whole.
   if (!event.node.res.socket) return
-  let recording = recordings.get(req)
-  if (recording || req.readableDidRead) return recording
+  const existing = recordings.get(req)
+  if (existing || req.readableDidRead) return existing
 
   const max = limits[bodyLimitFor(req.headers['content-type'])]
-  const started: Recording = recording = { chunks: [], size: 0 }
-  recordings.set(req, started)
+  const recording: Recording = { chunks: [], size: 0 }
+  recordings.set(req, recording)
   // Unlike `on`, this does not start the flow.
   req.prependListener('data', (chunk: Buffer | string) => {
-    if ((started.size += Buffer.byteLength(chunk)) <= max) return started.chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk)
-    started.chunks = []
-    started.onOverflow?.()
+    recording.size += Buffer.byteLength(chunk)
+    if (recording.size <= max) return recording.chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk)
+    recording.chunks = []
+    recording.onOverflow?.()
   })
   return recording
 }
@@ -55,5 +59,7 @@ export async function readBody(event: H3Event, limits: Limits): Promise<Buffer |
 
   recording.size = Infinity
   req.resume()
-  setTimeout(() => req.complete || req.destroy(), DRAIN_MS).unref()
+  setTimeout(() => {
+    if (!req.complete) req.destroy()
+  }, DRAIN_MS).unref()
 }

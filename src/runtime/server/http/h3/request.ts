@@ -6,7 +6,12 @@ import type { Limits } from '../../core/options'
 import { HttpRequest, requestFactory } from '../request'
 import { readBody } from './body'
 
-/** h3 1, straight on Node's request and response. Web `Request` and `Response` objects would triple the cost of a call. */
+const VALID_HOST = /^(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?$/i
+
+/**
+ * h3 1, straight on Node's request and response.
+ * Web `Request` and `Response` objects would triple the cost of a call.
+ */
 class H3Request extends HttpRequest {
   declare readonly event: H3Event
   declare private listeners?: Set<() => void>
@@ -17,22 +22,27 @@ class H3Request extends HttpRequest {
   }
 
   headers(): HeaderMap {
+    const entries = Object.entries(getRequestHeaders(this.event))
     // HTTP/2's pseudo-headers are not valid in a `Request`.
-    return Object.fromEntries(Object.entries(getRequestHeaders(this.event)).filter(([name, value]) => value && name[0] !== ':')) as HeaderMap
+    return Object.fromEntries(entries.filter(([name, value]) => value && name[0] !== ':')) as HeaderMap
   }
 
   origin(): string {
     const host = getRequestHost(this.event)
-    return `${getRequestProtocol(this.event)}://${/^(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?$/i.test(host) ? host : 'localhost'}`
+    const safeHost = VALID_HOST.test(host) ? host : 'localhost'
+    return `${getRequestProtocol(this.event)}://${safeHost}`
   }
 
   onLeave(listener: () => void): () => void {
     const { res } = this.event.node
     if (res.destroyed && !res.writableEnded) listener()
     if (!this.listeners) {
-      const listeners = this.listeners = new Set()
+      const listeners = new Set<() => void>()
+      this.listeners = listeners
       // The request closes once its body is read; only the response tells us that the client left.
-      res.once('close', () => res.writableEnded || listeners.forEach(notify => notify()))
+      res.once('close', () => {
+        if (!res.writableEnded) listeners.forEach(notify => notify())
+      })
     }
     this.listeners.add(listener)
     return () => this.listeners!.delete(listener)

@@ -13,8 +13,15 @@ const bridge: Bridge<ServerEvent> = async () => ({
 
 export default function graphqlPlugin({ hooks }: NitroApp): void {
   let starting: Promise<void> | undefined
-  // A failed start-up also fails every GraphQL request, and leaves the rest of the app running.
-  const start = (): Promise<void> => starting ??= loadBridge().then(({ start }) => start()).catch(error => console.error('[graphql] Start-up failed:', error))
+
+  function start(): Promise<void> {
+    // A failed start-up also fails every GraphQL request, and leaves the rest of the app running.
+    starting ??= loadBridge()
+      .then(loaded => loaded.start())
+      .catch(error => console.error('[graphql] Start-up failed:', error))
+    return starting
+  }
+
   // Workers allow no I/O outside a request.
   if (options.hasStartup && !('WebSocketPair' in globalThis)) start()
 

@@ -5,7 +5,10 @@ import type { FetchInit, HeaderMap } from '../../../shared/wire'
 import type { Limits } from '../../core/options'
 import { HttpRequest, requestFactory } from '../request'
 
-type ServerRequest = Request & { waitUntil?: (work: Promise<unknown>) => void, runtime?: { node?: { res?: ServerResponse } } }
+type ServerRequest = Request & {
+  waitUntil?: (work: Promise<unknown>) => void
+  runtime?: { node?: { res?: ServerResponse } }
+}
 
 /** `nuxt/server`, whose events hold a web `Request`. */
 class WebRequest extends HttpRequest {
@@ -26,7 +29,9 @@ class WebRequest extends HttpRequest {
   onLeave(listener: () => void): () => void {
     const { signal } = this.event.req
     // The signal may also fire once a response is complete, and work in the background must outlive that.
-    const notify = (): unknown => this.connection()?.writableEnded || listener()
+    const notify = (): void => {
+      if (!this.connection()?.writableEnded) listener()
+    }
     if (signal.aborted) notify()
     signal.addEventListener('abort', notify)
     return () => signal.removeEventListener('abort', notify)
@@ -52,14 +57,21 @@ class WebRequest extends HttpRequest {
     const { req } = this.event
     const max = limits[this.bodyLimit()]
     if (Number(this.header('content-length')) > max) return
-    if (req.bodyUsed) throw new Error('Server middleware has consumed the body of a GraphQL request. Have it read `event.req.clone()`.')
+    if (req.bodyUsed) {
+      throw new Error('Server middleware has consumed the body of a GraphQL request. Have it read `event.req.clone()`.')
+    }
+    if (!req.body) return Buffer.alloc(0)
 
+    const reader = req.body.getReader()
     const chunks: Uint8Array[] = []
-    const reader = req.body?.getReader()
-    for (let size = 0, step = await reader?.read(); step?.value; step = await reader!.read()) {
+    let size = 0
+    for (;;) {
+      const { value: chunk } = await reader.read()
+      if (!chunk) break
+      size += chunk.length
       // Not cancelled, which would close the connection before the refusal is sent.
-      if ((size += step.value.length) > max) return
-      chunks.push(step.value)
+      if (size > max) return
+      chunks.push(chunk)
     }
     return Buffer.concat(chunks)
   }
@@ -91,14 +103,16 @@ class WebRequest extends HttpRequest {
 
   withHeaders(headers: HeaderMap): HttpRequest {
     const { req, res, context } = this.event
-    const request = Object.assign(new Request(req.url, { headers: { ...this.headers(), ...headers }, signal: req.signal }), { runtime: req.runtime, waitUntil: req.waitUntil })
+    const request = new Request(req.url, { headers: { ...this.headers(), ...headers }, signal: req.signal })
+    Object.assign(request, { runtime: req.runtime, waitUntil: req.waitUntil })
     const own = { req: { value: request }, res: { value: res }, context: { value: { ...context } } }
     return new WebRequest(Object.create(this.event, own), this.settings)
   }
 
   fetch(path: string, init: FetchInit): Promise<Response> {
     const { 'content-length': _, ...headers } = this.headers()
-    return serverFetch(this.event, path as never, { ...init, headers: { ...headers, accept: '*/*', ...init.headers } } as never) as Promise<Response>
+    const options = { ...init, headers: { ...headers, accept: '*/*', ...init.headers } }
+    return serverFetch(this.event, path as never, options as never) as Promise<Response>
   }
 }
 

@@ -3,9 +3,11 @@ import type { OwnOperations } from '../../core/operations'
 
 let page: Promise<string> | undefined
 
-// GraphiQL opens the `query` of its URL in a tab. The name goes through the hash, since a document can be too long for a request.
+// GraphiQL opens the `query` of its URL in a tab.
+// The name goes through the hash, since a document can be too long for a request.
+const PICKER_STYLE = 'position: fixed; z-index: 9; right: 28px; bottom: 28px; padding: 6px; font: 14px system-ui'
 const PICKER = `
-<select aria-label="Operations" style="position: fixed; z-index: 9; right: 28px; bottom: 28px; padding: 6px; font: 14px system-ui"></select>
+<select aria-label="Operations" style="${PICKER_STYLE}"></select>
 <script>
   {
     const documents = new Map(DOCUMENTS)
@@ -20,9 +22,15 @@ const PICKER = `
   }
 </script>`
 
+async function loadPage(assets: Storage): Promise<string> {
+  const bytes = await assets.getItemRaw<Uint8Array<ArrayBuffer>>('page.html.gz')
+  const html = new Blob([bytes!]).stream().pipeThrough(new DecompressionStream('gzip'))
+  return new Response(html).text()
+}
+
 /** GraphiQL as one page that needs no network, with a list of the app's public operations. */
 export async function renderGraphiQL(operations: OwnOperations, assets: Storage): Promise<string> {
-  page ??= assets.getItemRaw<Uint8Array<ArrayBuffer>>('page.html.gz').then(bytes => new Response(new Blob([bytes!]).stream().pipeThrough(new DecompressionStream('gzip'))).text())
+  page ??= loadPage(assets)
   const documents = operations.records()
     .filter(record => !record.private)
     .map(({ name }) => [name, operations.byName(name)!.text])

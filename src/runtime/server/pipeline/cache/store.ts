@@ -7,7 +7,10 @@ const REST_MS = 1000
 
 /** Nitro's own memory driver never forgets anything. */
 export function boundedMemory(): Driver {
-  const items = new LRUCache<string, string>({ maxSize: MEMORY_BYTES, sizeCalculation: (value, key) => 2 * (value.length + key.length) + 100 })
+  const items = new LRUCache<string, string>({
+    maxSize: MEMORY_BYTES,
+    sizeCalculation: (value, key) => 2 * (value.length + key.length) + 100,
+  })
   return {
     name: 'graphql-memory',
     hasItem: key => items.has(key),
@@ -37,8 +40,11 @@ export function forgiving(storage: Storage): Store {
         restsUntil = Date.now() + REST_MS
         resolve(undefined)
       }
-      // One more turn, so that an answer that waited behind a busy event loop is not taken for a late one.
-      let timer = setTimeout(() => timer = setTimeout(() => fail(new Error(`no answer within ${TIMEOUT_MS} ms`)), 5), TIMEOUT_MS)
+      const timeOut = (): void => fail(new Error(`no answer within ${TIMEOUT_MS} ms`))
+      let timer = setTimeout(() => {
+        // One more turn, so that an answer that waited behind a busy event loop is not taken for a late one.
+        timer = setTimeout(timeOut, 5)
+      }, TIMEOUT_MS)
       work().then((values) => {
         restsUntil = 0
         resolve(values)
@@ -48,6 +54,9 @@ export function forgiving(storage: Storage): Store {
 
   return {
     read: keys => attempt(async () => (await storage.getItems(keys)).map(({ value }) => value)),
-    write: (items, ttl) => attempt(() => Promise.all(items.map(([key, value]) => storage.setItem(key, value, { ttl: Math.max(60, Math.ceil(ttl / 1000)) })))),
+    write(items, ttl) {
+      const seconds = Math.max(60, Math.ceil(ttl / 1000))
+      return attempt(() => Promise.all(items.map(([key, value]) => storage.setItem(key, value, { ttl: seconds }))))
+    },
   }
 }

@@ -14,6 +14,12 @@ export interface Measured {
   introspects: boolean
 }
 
+interface Facts {
+  introspects: boolean
+  selectsData: boolean
+  size: number
+}
+
 /** Parses a stranger's document, in time and memory that the limits bound. */
 export function parseWithinLimits(text: string, limits: Limits): Measured {
   const maxTokens = Math.max(limits.tokens, INTROSPECTION.tokens)
@@ -35,32 +41,51 @@ export function parseWithinLimits(text: string, limits: Limits): Measured {
 }
 
 /** Walks the document with its fragments spread out, as validation and execution will. */
-function measure(document: DocumentNode, limits: Limits, maxSize: number): { introspects: boolean, selectsData: boolean, size: number } {
+function measure(document: DocumentNode, limits: Limits, maxSize: number): Facts {
   const fragments = fragmentsOf(document)
   const reached = new Set<unknown>()
-  const facts = { introspects: false, selectsData: false, size: 0 }
-  let [aliases, comparisons] = [0, 0]
+  const facts: Facts = { introspects: false, selectsData: false, size: 0 }
+  const maxComparisons = maxSize * COMPARISONS_PER_TOKEN
+  let aliases = 0
+  let comparisons = 0
 
   function walk(sets: SelectionSetNode[], depth: number, isMeta: boolean): void {
-    if (depth > (isMeta ? INTROSPECTION.depth : limits.depth)) throw pastLimit('The operation is nested too deeply, or its fragments form a cycle', 'depth', limits)
+    const maxDepth = isMeta ? INTROSPECTION.depth : limits.depth
+    if (depth > maxDepth) {
+      throw pastLimit('The operation is nested too deeply, or its fragments form a cycle', 'depth', limits)
+    }
+
     let spreads = 0
     const visit = (node: SelectionNode): void => {
-      if (++facts.size > maxSize) throw pastLimit('With its fragments spread out, the document has too many tokens', 'tokens', limits)
-      if (node.kind !== Kind.FIELD) comparisons += spreads++
-      else if (node.alias && ++aliases > limits.aliases) throw pastLimit('The operation has too many aliases', 'aliases', limits)
+      facts.size++
+      if (facts.size > maxSize) {
+        throw pastLimit('With its fragments spread out, the document has too many tokens', 'tokens', limits)
+      }
+      if (node.kind !== Kind.FIELD) {
+        comparisons += spreads
+        spreads++
+      }
+      else if (node.alias) {
+        aliases++
+        if (aliases > limits.aliases) throw pastLimit('The operation has too many aliases', 'aliases', limits)
+      }
       if (node.kind === Kind.FRAGMENT_SPREAD) reached.add(fragments.get(node.name.value))
     }
 
     for (const twins of collectFields(sets, fragments, { visit }).values()) {
-      comparisons += (twins.length - 1) * twins.reduce((sum, field) => sum + weigh(field), 0) / 2
-      if (comparisons > maxSize * COMPARISONS_PER_TOKEN) break
-      const introspects = twins.some(({ name }) => name.value === '__schema' || name.value === '__type')
-      facts.introspects ||= introspects
-      facts.selectsData ||= !isMeta && !twins.every(({ name }) => name.value.startsWith('__'))
+      const weight = twins.reduce((sum, field) => sum + weigh(field), 0)
+      comparisons += (twins.length - 1) * weight / 2
+      if (comparisons > maxComparisons) break
+
+      const isMetaField = isMeta || twins.every(({ name }) => name.value.startsWith('__'))
+      facts.introspects ||= twins.some(({ name }) => name.value === '__schema' || name.value === '__type')
+      facts.selectsData ||= !isMetaField
       const below = subselections(twins)
-      if (below.length) walk(below, depth + 1, isMeta || twins.every(({ name }) => name.value.startsWith('__')))
+      if (below.length) walk(below, depth + 1, isMetaField)
     }
-    if (comparisons > maxSize * COMPARISONS_PER_TOKEN) throw pastLimit('The document repeats fields or fragments too often for its size', 'tokens', limits)
+    if (comparisons > maxComparisons) {
+      throw pastLimit('The document repeats fields or fragments too often for its size', 'tokens', limits)
+    }
   }
 
   // A fragment that no operation reaches is still validated.
@@ -79,12 +104,18 @@ function weigh({ arguments: args = [] }: FieldNode): number {
 
 /** Lists and objects in arguments nest like variables do. */
 function checkLiterals(first: Token, limits: Limits): void {
-  let [parentheses, depth] = [0, 0]
+  let parentheses = 0
+  let depth = 0
   for (let token: Token | null = first; token; token = token.next) {
-    if (token.kind === TokenKind.PAREN_L) parentheses++
-    else if (token.kind === TokenKind.PAREN_R) parentheses--
-    else if (!parentheses) continue
-    else if (token.kind === TokenKind.BRACE_R || token.kind === TokenKind.BRACKET_R) depth--
-    else if ((token.kind === TokenKind.BRACE_L || token.kind === TokenKind.BRACKET_L) && ++depth > limits.depth) throw pastLimit('An argument is nested too deeply', 'depth', limits)
+    const { kind } = token
+    if (kind === TokenKind.PAREN_L) parentheses++
+    if (kind === TokenKind.PAREN_R) parentheses--
+    if (!parentheses) continue
+
+    if (kind === TokenKind.BRACE_R || kind === TokenKind.BRACKET_R) depth--
+    if (kind === TokenKind.BRACE_L || kind === TokenKind.BRACKET_L) {
+      depth++
+      if (depth > limits.depth) throw pastLimit('An argument is nested too deeply', 'depth', limits)
+    }
   }
 }

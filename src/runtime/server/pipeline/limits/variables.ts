@@ -21,5 +21,8 @@ export function checkVariables(variables: unknown, limits: Limits): Variables {
 }
 
 function isDeeper(value: unknown, room: number): boolean {
-  return !!value && typeof value === 'object' && !(value instanceof Blob) && (!room || Object.values(value).some(item => isDeeper(item, room - 1)))
+  const isContainer = !!value && typeof value === 'object' && !(value instanceof Blob)
+  if (!isContainer) return false
+  if (!room) return true
+  return Object.values(value).some(item => isDeeper(item, room - 1))
 }

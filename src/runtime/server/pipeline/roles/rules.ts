@@ -1,7 +1,10 @@
 import type { GraphQLSchema } from 'graphql'
 import { coordinatesOf, matcher } from '../../core/coordinates'
 
-/** `true` sees everything. With `allow`, a role sees those fields alone. `deny` wins, and may also name arguments and input fields. */
+/**
+ * `true` sees everything. With `allow`, a role sees those fields alone.
+ * `deny` wins, and may also name arguments and input fields.
+ */
 export type RoleRule = boolean | { allow?: string[], deny?: string[] }
 
 /** A misspelt `deny` would hide nothing, and nobody would notice. */
