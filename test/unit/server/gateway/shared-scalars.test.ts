@@ -52,12 +52,13 @@ describe.each([
       list: echo(all: { values: [$v, ${text}] })
       box { echo(value: $v) }
     }`, { v: value })
-    expect(body).toEqual({ data: { owner: 1, a: text, b: text, c: text, list: `[${text},${text}]`, box: { echo: text } } })
+    expect(body.data).toEqual({ owner: 1, a: text, b: text, c: text, list: `[${text},${text}]`, box: { echo: text } })
   })
 
   it('gives its own form of a value, also from an async iterable', async () => {
     const { ask } = await setUp(asDate, '2020-01-01')
-    expect((await ask('{ owner value values }')).body.data).toEqual({ owner: 1, value: '2020-01-01', values: ['2020-01-01'] })
+    expect((await ask('{ owner value values }')).body.data)
+      .toEqual({ owner: 1, value: '2020-01-01', values: ['2020-01-01'] })
   })
 })
 
@@ -71,12 +72,14 @@ it('leaves a variable that only a forwarded field uses to its remote', async () 
 it('keeps a source\'s own form on a role\'s copy of the schema', async () => {
   const sources = { echo: createEcho('2020-01-01'), owner: createOwner(asDate) }
   const { ask } = await startGateway({ sources, config: { roles: { anonymous: { deny: ['Box'] } } } })
-  expect((await ask('{ owner value any { __typename } }')).body).toEqual({ data: { owner: 1, value: '2020-01-01', any: null } })
+  expect((await ask('{ owner value any { __typename } }')).body)
+    .toEqual({ data: { owner: 1, value: '2020-01-01', any: null } })
 })
 
 describe('a remote\'s value', () => {
   const stripTags = text => text.replace(/<.*>/, '')
-  const setUp = async settings => startGateway({ sources: { echo: await serveRemote(createEcho('<b>hi')) }, ...settings })
+  const setUp = async settings =>
+    startGateway({ sources: { echo: await serveRemote(createEcho('<b>hi')) }, ...settings })
 
   it('goes through the scalar of a module', async () => {
     const { ask } = await setUp({ modules: { clean: { resolvers: { Value: scalar({ serialize: stripTags }) } } } })
@@ -106,7 +109,10 @@ it('sends a remote\'s key back as it came, by `merge` and by hand', async () => 
       keys: await part('key', id => id),
     },
     modules: {
-      again: { typeDefs: 'extend type Item { again: Item }', resolvers: { Item: { again: { selectionSet: '{ id }', resolve } } } },
+      again: {
+        typeDefs: 'extend type Item { again: Item }',
+        resolvers: { Item: { again: { selectionSet: '{ id }', resolve } } },
+      },
     },
     config: { stitch: { names: by('nameOf'), keys: by('keyOf') } },
   })

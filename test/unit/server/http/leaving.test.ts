@@ -30,7 +30,8 @@ describe('a list that never ends', () => {
     return { state, ...await startGateway({ sources: { local } }) }
   }
 
-  it.each(['application/json', 'multipart/mixed', 'text/event-stream'])('is closed when a client of %s leaves', async (accept) => {
+  const TYPES = ['application/json', 'multipart/mixed', 'text/event-stream']
+  it.each(TYPES)('is closed when a client of %s leaves', async (accept) => {
     const { state, url } = await setUp(() => sleep(2))
     const leave = begin(url, { query: '{ ticks @stream }' }, accept)
     await expect.poll(() => state.status).toBe('open')
