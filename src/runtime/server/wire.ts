@@ -33,8 +33,9 @@ export function wireGateway(
   definition: Definition,
   { addresses, isMocked }: Pick<Host, 'addresses' | 'isMocked'>,
 ): { gateway: Gateway, composition?: Composition, definitions: Definition['sources'] } {
-  const { config, instrument, createContext } = definition
-  const executor = createExecutor({ generate: definition.generate })
+  const { config, generate, instrument, createContext } = definition
+  const hasStream = !generate && definition.sources.some(({ sdl }) => sdl.includes('directive @stream('))
+  const executor = createExecutor({ generate, hasStream })
   const mocked = isMocked ? definition.mock?.() : undefined
   const definitions = mocked ? [mocked] : definition.sources
 

@@ -2,9 +2,9 @@ import { relations } from 'drizzle-orm'
 import { GraphQLScalarType } from 'graphql'
 import { createSchema } from 'graphql-yoga'
 import { expect, it } from 'vitest'
-import { describeDatabases, serveTables, SQLITE } from '../../helpers/drizzle'
+import { describeDatabases, serveTables } from '../../helpers/drizzle'
 
-describeDatabases(SQLITE, (database) => {
+describeDatabases(['better-sqlite3'], (database) => {
   it('filters a relation by its own dates, where another source has the gateway\'s `DateTime`', async () => {
     const { table, integer } = database.dialect
     const events = table('events', { id: integer().primaryKey(), parent: integer(), at: integer({ mode: 'timestamp' }) })

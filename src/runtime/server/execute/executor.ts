@@ -36,13 +36,20 @@ export interface Executor {
 
 const MAX_AD_HOC_FIELDS = 30_000
 
-/** With no `generate`, graphql-js runs whatever it can. */
-export function createExecutor({ generate }: { generate?: Generate }): Executor {
+export interface ExecutorOptions {
+  /** Without it, graphql-js runs whatever it can. */
+  generate?: Generate
+  /** Whether any of the app's sources declares `@stream`. */
+  hasStream?: boolean
+}
+
+export function createExecutor({ generate, hasStream }: ExecutorOptions): Executor {
   const ownPlans = generate ? createPlanCache(generate) : planOnce
   const adHocPlans = generate ? createPlanCache(generate, MAX_AD_HOC_FIELDS) : planOnce
 
   function execute(args: ExecuteArgs): MaybePromise<ExecutionResult> {
-    if (!generate && suitsGraphQLJS(args)) return executeWithGraphQLJS(args) as MaybePromise<ExecutionResult>
+    const isForGraphQLJS = !generate && !hasStream && suitsGraphQLJS(args)
+    if (isForGraphQLJS) return executeWithGraphQLJS(args) as MaybePromise<ExecutionResult>
     // Compiled code has the default resolver built in.
     if (args.fieldResolver) return executeByPlan(args, planOnce)
     return executeByPlan(args, args.isOwn ? ownPlans : adHocPlans)

@@ -145,3 +145,14 @@ it('gives a delegation by hand the directives that its own operation may have', 
   const { body } = await ask('mutation @forWrites @inContext(country: DE) { quote }')
   expect(body).toEqual({ data: { quote: '9 €' } })
 })
+
+it.each(WAYS)('reports a remote\'s error once where it makes all data null, %s', async (_, settings, note) => {
+  const fail = () => new GraphQLError('No price')
+  const shop = await serveRemote(createSchema({
+    typeDefs: 'type Product { id: ID, price: String! } type Article { id: ID } type Query { products: [Product!]! }',
+    resolvers: { Query: { products: () => [{ price: 'free' }, { price: fail }] } },
+  }))
+  const { ask } = await startGateway({ sources: { shop }, ...settings })
+  const { body } = await ask(`{ products { price ${note} } }`)
+  expect([body.data, body.errors.map(({ path }) => path)]).toEqual([null, [['products', 1, 'price']]])
+})

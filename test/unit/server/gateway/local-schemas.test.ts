@@ -253,3 +253,14 @@ it('knows a shared type\'s source when a plugin has answered the root field by i
   const { ask } = await startGateway({ sources, config: { plugins: [{ onSchemaChange }] } })
   expect((await ask('{ open: guarded { email } }')).body).toEqual({ data: { open: { email: 'hidden' } } })
 })
+
+it('takes an async iterable under `jit: false` where any source declares `@stream`', async () => {
+  async function* counts() {
+    yield* [1, 2]
+  }
+  const local = createSchema({ typeDefs: 'type Query { counts: [Int] }', resolvers: { Query: { counts } } })
+  const typeDefs = 'directive @stream(if: Boolean) on FIELD type Query { far: Int }'
+  const far = await serveRemote(createSchema({ typeDefs }))
+  const { ask } = await startGateway({ sources: { local, far }, server: { jit: false } })
+  expect((await ask('{ counts @stream }')).body).toEqual({ data: { counts: [1, 2] } })
+})

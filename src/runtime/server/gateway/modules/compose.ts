@@ -8,6 +8,7 @@ import type { FieldGuard } from '../../core/execution'
 import { once } from '../../core/result'
 import type { Executor } from '../../execute/executor'
 import type { SourceStitching } from '../definition'
+import { mergeWithOwnBatches } from '../delegation/batches'
 import { subschemaOf } from '../delegation/subschema'
 import type { ComposedSources } from '../gateway'
 import { canEmbed } from '../schema/assemble'
@@ -98,8 +99,9 @@ function membersOf(modules: Module[], { sources, unmounted, stitching, executor 
     const transforms = [...ownTransforms, ...given.transforms ?? []]
     const subschema = once((): SubschemaConfig => {
       const plain = subschemaOf(source)
-      // The last one sees a request first.
-      return { ...plain, ...given, transforms: [...transforms, ...plain.transforms!] }
+      const merge = given.merge && mergeWithOwnBatches(given.merge)
+      // The last transform sees a request first.
+      return { ...plain, ...given, merge, transforms: [...transforms, ...plain.transforms!] }
     })
     // Both work on the requests that graphql-tools sends to a source.
     const needsDelegation = (): boolean =>

@@ -59,8 +59,10 @@ const rewritesOf = memoizeByIdentity((_: DocumentNode) =>
   memoizeByIdentity((_: Operation) => new Map<string, Operation>()))
 
 /** The admitted operation, as plugins have left it. Roles then judge the document that really runs. */
-function operationOf({ document, operationName }: ExecutionArgs, progress: Progress): Operation | undefined {
+function operationOf({ document: given, operationName }: ExecutionArgs, progress: Progress): Operation | undefined {
   const admitted = progress.operation!
+  // Some plugins make a copy for each request, and change nothing. Plans and compiled code go by identity.
+  const document = [admitted.document, progress.parsed].find(known => isSameNode(known, given)) ?? given
   if (document === admitted.document && (operationName || admitted.name) === admitted.name) return admitted
   const node = getOperationAST(document, operationName)
   if (!node) return
@@ -74,6 +76,15 @@ function operationOf({ document, operationName }: ExecutionArgs, progress: Progr
     known.set(key, { name, type: node.operation, text: admitted.text, document, own, isRewritten: true })
   }
   return known.get(key)
+}
+
+function isSameNode(a: unknown, b: unknown): boolean {
+  if (a === b) return true
+  if (!a || !b || typeof a !== 'object' || typeof b !== 'object') return false
+  const keys = new Set([...Object.keys(a), ...Object.keys(b)])
+  keys.delete('loc')
+  keys.delete('tokenCount')
+  return [...keys].every(key => isSameNode(Reflect.get(a, key), Reflect.get(b, key)))
 }
 
 /** What Yoga's executor has in `info` besides. */
