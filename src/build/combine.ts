@@ -32,7 +32,11 @@ export async function combine(loaded: LoadedSource[], app: Composed, scalars: Sc
   // A module can have resolvers for any type. Without modules, only local sources have any.
   const locals = loaded.filter(({ source }) => source.type === 'local')
   let resolvable = app.selected.length ? schema : locals.length ? await combineSources(locals) : undefined
-  if (app.composed?.standalone.length) resolvable = (await import('../runtime/server/gateway/schema/stitch')).stitch([...app.composed.standalone.map(build), schema].map(each => ({ schema: each })))
+  if (app.composed?.standalone.length) {
+    const { stitch } = await import('../runtime/server/gateway/schema/stitch')
+    const schemas = [...app.composed.standalone.map(build), schema]
+    resolvable = stitch(schemas.map(each => ({ schema: each })))
+  }
 
   return {
     loaded,
