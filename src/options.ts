@@ -53,6 +53,18 @@ const remoteSource = z.strictObject({
   mount: z.boolean().default(true),
 })
 
+const subgraph = remoteSource.omit({ type: true, sdl: true, prefix: true, mount: true })
+
+const supergraphSource = z.strictObject({
+  type: z.literal('supergraph'),
+  /** A Federation supergraph file. Needs `@graphql-tools/federation`. */
+  sdl: path,
+  /** A remote's options for each subgraph, by its name in the file. `url` defaults to the file's. */
+  subgraphs: z.record(z.string(), subgraph).default({}),
+  prefix: remoteSource.shape.prefix,
+  mount: remoteSource.shape.mount,
+})
+
 const sourceName = z.string().regex(/^[a-z][\w-]*$/i, 'Expected a letter, then letters, digits, hyphens or underscores')
 
 const typeText = z.string().trim().min(1)
@@ -150,7 +162,7 @@ const options = z.strictObject({
   /** A file that exports `createContext(event)`. Default: `server/graphql/context.ts`, if present. */
   context: path.optional(),
   /** The sources to stitch. Default: `server/graphql/schema.ts`, if present. */
-  schemas: z.record(sourceName, z.discriminatedUnion('type', [localSource, remoteSource])).optional(),
+  schemas: z.record(sourceName, z.discriminatedUnion('type', [localSource, remoteSource, supergraphSource])).optional(),
   modules: z.strictObject({
     /** The schema modules of this deployment. Their dependencies come with them. Default: all. */
     only: z.array(z.string()).optional(),
@@ -163,7 +175,13 @@ const options = z.strictObject({
 export type ModuleOptions = z.input<typeof options>
 export type Options = z.output<typeof options>
 export type RemoteOptions = z.output<typeof remoteSource>
+export type SubgraphOptions = z.output<typeof subgraph>
+export type SupergraphOptions = z.output<typeof supergraphSource>
 export type ScalarOptions = Options['codegen']['scalars']
+
+export function defaultSubgraphOptions(): SubgraphOptions {
+  return subgraph.parse({})
+}
 
 export function parseOptions(input: unknown): Options {
   const result = options.safeParse(input)

@@ -43,7 +43,7 @@ export async function combine(loaded: LoadedSource[], app: Composed, scalars: Sc
     app,
     schema,
     sdl: app.composed?.sdl ?? (loaded.length === 1 ? loaded[0]!.sdl : printSchemaWithDirectives(schema)),
-    resolverTypes: resolvable ? await generateResolverTypes(resolvable, scalars, project, !!app.selected.length) : NOTHING.resolverTypes,
+    resolverTypes: resolvable ? await generateResolverTypes(resolvable, scalars, project, app) : NOTHING.resolverTypes,
     problems: checkScalars(scalars, schema),
   }
 }

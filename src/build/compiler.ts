@@ -12,8 +12,9 @@ import type { FoundModule } from './modules/discover'
 import { discoverModules } from './modules/discover'
 import { SetupError } from './problems'
 import type { Project, Source } from './project'
-import { moduleFolders } from './project'
+import { moduleFolders, remotesOf } from './project'
 import { saveSchema } from './saved-schema'
+import { mergesByDirectives } from './sources/directives'
 import type { LoadContext, LoadedSource, ReadSource } from './sources/load'
 import { readSource } from './sources/load'
 import { generateFiles } from './templates'
@@ -78,7 +79,9 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     const sources = project.sources.flatMap(source => loaded.get(source) ?? [])
     const isWhole = sources.length === project.sources.length && !failures.has('modules')
     await attempt('combination', async () => {
-      const app = isWhole && await mayCompose(project, found) ? await composeApp(sources, found, project, await context.environment()) : NOT_COMPOSED
+      const isComposed = isWhole && (mergesByDirectives(sources, project) || await mayCompose(project, found))
+      const app = isComposed ? await composeApp(sources, found, project, await context.environment()) : NOT_COMPOSED
+      app.warnings.forEach(warn)
       combined = await combine(sources, app, scalars, project, isWhole ? warn : () => {})
     })
   }
@@ -130,7 +133,8 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
 
 function exposedKeys({ sources, options }: Project): string[] {
   return sources
-    .filter(source => source.type === 'remote' && source.mount && Object.keys(source.headers).length && !options.server.trustedOnly)
+    .filter(source => source.type !== 'local' && source.mount && !options.server.trustedOnly)
+    .filter(source => remotesOf(source).some(([, { headers }]) => Object.keys(headers).length))
     .map(({ name }) => `Remote "${name}" has \`headers\`, and ${options.endpoint} takes any document, so anyone can use those headers for anything that the remote allows. Set \`graphql.server.trustedOnly: true\`.`)
 }
 

@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs'
 import process from 'node:process'
 import { join, relative, resolve } from 'pathe'
 import { resolveAlias } from 'pathe/utils'
-import type { Options, RemoteOptions } from '../options'
+import type { Options, RemoteOptions, SubgraphOptions, SupergraphOptions } from '../options'
 import { parseOptions } from '../options'
 import { isSwitchedOn } from '../runtime/server/core/options'
 import type { GraphQLExtension } from './nuxt/extension'
@@ -38,7 +38,11 @@ export interface RemoteSource extends RemoteOptions {
   name: string
 }
 
-export type Source = LocalSource | RemoteSource
+export interface SupergraphSource extends SupergraphOptions {
+  name: string
+}
+
+export type Source = LocalSource | RemoteSource | SupergraphSource
 
 /** The options, with every path made absolute and every convention applied. */
 export interface Project extends Host {
@@ -79,14 +83,20 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
     return found ?? path
   }
 
-  const sources = Object.entries({ ...parseOptions({ schemas: extension.sources }).schemas, ...options.schemas }).map(([name, source]): Source => source.type === 'local'
-    ? { name, type: 'local', path: script(source.path, `schemas.${name}.path`, 'an export named `schema`') }
-    : {
-        ...source,
-        name,
-        middleware: source.middleware && script(source.middleware, `schemas.${name}.middleware`, 'a default export'),
-        sdl: source.sdl && (inLayers(source.sdl).find(isFile) ?? inLayers(source.sdl)[0]),
-      })
+  const withMiddleware = <Remote extends SubgraphOptions>(remote: Remote, option: string): Remote =>
+    ({ ...remote, middleware: remote.middleware && script(remote.middleware, `${option}.middleware`, 'a default export') })
+  const schemaFile = (path: string): string => inLayers(path).find(isFile) ?? inLayers(path)[0]!
+
+  function resolveSource(name: string, source: NonNullable<Options['schemas']>[string]): Source {
+    const option = `schemas.${name}`
+    if (source.type === 'local') return { name, type: 'local', path: script(source.path, `${option}.path`, 'an export named `schema`') }
+    if (source.type === 'remote') return { ...withMiddleware(source, option), name, sdl: source.sdl && schemaFile(source.sdl) }
+    const subgraphs = Object.entries(source.subgraphs)
+      .map(([subgraph, remote]) => [subgraph, withMiddleware(remote, `${option}.subgraphs.${subgraph}`)])
+    return { ...source, name, sdl: schemaFile(source.sdl), subgraphs: Object.fromEntries(subgraphs) }
+  }
+  const given = { ...parseOptions({ schemas: extension.sources }).schemas, ...options.schemas }
+  const sources = Object.entries(given).map(([name, source]) => resolveSource(name, source))
   const conventionalSchema = !options.schemas && byConvention('schema')
   if (conventionalSchema) sources.unshift({ type: 'local', name: 'local', path: conventionalSchema })
 
@@ -94,7 +104,7 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
 
   const savedSchemaFile = options.codegen.saveSchema ? inLayers(options.codegen.saveSchema)[0] : undefined
   for (const source of sources) {
-    if (source.type === 'remote' && source.sdl && source.sdl === savedSchemaFile) {
+    if (source.type !== 'local' && source.sdl && source.sdl === savedSchemaFile) {
       problems.push(`graphql.schemas.${source.name}.sdl  The stitched schema would overwrite this snapshot. Move it, or change \`graphql.codegen.saveSchema\`.`)
     }
   }
@@ -104,7 +114,10 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
   const need = (what: string, ...packages: string[]): unknown => packages.every(name => isInstalled(name, host))
     || problems.push(`${what}  This needs ${packages.join(' and ')}. Run \`npm install ${packages.join(' ').replace('/mock', '/mock@9')}\`.`)
   if (isMockable) need('NUXT_GRAPHQL_MOCK', '@graphql-tools/mock')
-  for (const source of sources) if (source.type === 'remote' && source.subscriptions === 'ws') need(`graphql.schemas.${source.name}.subscriptions`, 'graphql-ws', 'ws')
+  for (const { name } of sources.filter(({ type }) => type === 'supergraph')) need(`graphql.schemas.${name}`, '@graphql-tools/federation')
+  for (const [option, { subscriptions }] of sources.flatMap(remotesOf)) {
+    if (subscriptions === 'ws') need(`graphql.schemas.${option}.subscriptions`, 'graphql-ws', 'ws')
+  }
 
   if (problems.length) throw new SetupError(problems)
   return {
@@ -123,6 +136,12 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
     isMockable,
     label: file => relative(rootDir, file),
   }
+}
+
+/** The options of a remote, or of a supergraph's subgraphs, each with its path below `graphql.schemas`. */
+export function remotesOf(source: Source): [option: string, remote: SubgraphOptions][] {
+  if (source.type !== 'supergraph') return source.type === 'remote' ? [[source.name, source]] : []
+  return Object.entries(source.subgraphs).map(([name, remote]) => [`${source.name}.subgraphs.${name}`, remote])
 }
 
 export function moduleFolders({ layers }: Project): string[] {

@@ -4,17 +4,22 @@ import { buildSchema, parse } from 'graphql'
 import { createApp, createRouter, defineEventHandler, readBody, toNodeListener } from 'h3'
 import { createStorage } from 'unstorage'
 import { onTestFinished } from 'vitest'
+import { candidatesOf } from '../../src/build/modules/compose'
 import { buildRegistry } from '../../src/build/documents/registry'
+import { findClashes } from '../../src/build/sources/clashes'
 import { combineSources } from '../../src/build/sources/combine'
-import { describeSource } from '../../src/build/sources/load'
+import { describeSource, describeSupergraph } from '../../src/build/sources/load'
+import { readSupergraph } from '../../src/build/sources/supergraph'
 import { operationTable, serverOptions } from '../../src/build/templates/server'
 import { parseOptions } from '../../src/options'
 import { describeComposition } from '../../src/runtime/isolate/composition'
 import { findGenerator } from '../../src/runtime/server/execute/generate'
-import { needsStitching } from '../../src/runtime/server/gateway/definition'
+import { hasStitchingDirectives, needsStitching } from '../../src/runtime/server/gateway/definition'
+import { createSupergraphSource } from '../../src/runtime/server/gateway/federation/supergraph'
 import { compose } from '../../src/runtime/server/gateway/modules/compose'
 import { orderModules } from '../../src/runtime/server/gateway/modules/load'
 import { mockSource } from '../../src/runtime/server/gateway/modules/mock'
+import { withDirectives } from '../../src/runtime/server/gateway/modules/stitching-directives'
 import { renameRoots } from '../../src/runtime/server/gateway/schema/rename-roots'
 import { recordBody } from '../../src/runtime/server/http/h3/body'
 import { requestOf } from '../../src/runtime/server/http/h3/request'
@@ -22,25 +27,48 @@ import { boundedMemory } from '../../src/runtime/server/pipeline/cache/store'
 import { wireServer } from '../../src/runtime/server/wire'
 import { readEvents, serve } from './servers'
 
+/** As the build loads it, with what the runtime config would hold of it. */
+function loadSource(name, source, isStitched) {
+  const describe = (options, schema) => describeSource(options, printSchemaWithDirectives(schema), isStitched, () => {})
+  if (source.getTypeMap) return describe({ name, type: 'local', schema: source }, source)
+  if (!source.supergraph) return describe({ name, ...remoteOptions(source) }, source.schema)
+
+  const { supergraph: text, subgraphs: given = {}, ...options } = source
+  const supergraph = readSupergraph(text, 'supergraph.graphql')
+  const subgraphs = Object.fromEntries(supergraph.subgraphs.map(({ name, graph, url }) =>
+    [name, { ...remoteOptions(given[name] ?? {}), name, graph, defaultURL: url }]))
+  return describeSupergraph({ name, type: 'supergraph', mount: true, ...options, subgraphs }, supergraph, () => {})
+}
+
+function remoteOptions({ schema, middleware = {}, streamTransport, requests, intercept, server, close, ...given }) {
+  const { remote } = parseOptions({ schemas: { remote: { type: 'remote', ...given } } }).schemas
+  return { ...remote, middleware, streamTransport }
+}
+
 /**
- * The server that the build would describe, without Nuxt. A source is a `GraphQLSchema`,
- * or a remote's options with its `schema` beside them.
+ * The server that the build would describe, without Nuxt. A source is a `GraphQLSchema`, a remote's options with its
+ * `schema` beside them, or a supergraph's with the file's text as `supergraph`.
  */
 async function wireApp({ sources, documents = '', privateDocuments = '', server = {}, config = {}, createContext = event => ({ event }), ignoreRules = [], dev = false, modules, storage, isMocked }) {
-  const entries = Object.entries(sources).map(([name, source]) => {
-    if (source.getTypeMap) return { name, type: 'local', schema: source }
-    const { schema, middleware = {}, streamTransport, requests, intercept, server, close, ...given } = source
-    return { name, ...parseOptions({ schemas: { [name]: { type: 'remote', ...given } } }).schemas[name], schema, middleware, streamTransport }
-  })
+  const kinds = Object.values(sources).map(source => ({ type: source.getTypeMap ? 'local' : 'remote' }))
+  const loaded = Object.entries(sources).map(([name, source]) => loadSource(name, source, needsStitching(kinds) || !!modules))
   const options = parseOptions({ server })
-  const loaded = entries.map(source => describeSource(source, printSchemaWithDirectives(source.schema), needsStitching(entries) || !!modules, () => {}))
   const files = [documents, privateDocuments].map((text, index) => ({ path: `${index}.gql`, label: `${index}.gql`, text, layer: 0, server: !!index, imported: false }))
-  const definition = { options: serverOptions({ options, dev }), sources: loaded.map(toDefinition), createContext, config }
+  const definition = {
+    options: serverOptions({ options, dev }),
+    sources: loaded.map(toDefinition),
+    createContext,
+    config,
+    createSupergraphSource,
+    withDirectives: loaded.some(({ schema }) => hasStitchingDirectives(schema)) ? withDirectives : undefined,
+  }
 
   // A module is what its `index.ts` would export, with its resolver files under `files`.
   const available = new Map(Object.entries(modules ?? {}).map(([name, { files = [], ...module }]) => [name, async () => ({ name, label: name, index: { default: module }, sdl: [], resolvers: files })]))
   const described = await describeComposition({ ...definition, operations: { operations: [], fragments: [] } }, available)
   if (described.problems) throw new Error(described.problems.join('\n'))
+  const clashes = described.composed ? findClashes(candidatesOf(described.composed, loaded), described.composed.merging) : []
+  if (clashes.length) throw new Error(clashes.join('\n'))
   const ordered = await orderModules(available)
   const registry = buildRegistry(files, described.composed ? buildSchema(described.composed.sdl) : await combineSources(loaded), ignoreRules)
   if (registry.problems.length) throw new Error(registry.problems.join('\n'))
@@ -54,14 +82,15 @@ async function wireApp({ sources, documents = '', privateDocuments = '', server 
   }, {
     isMocked,
     baseURL: '/',
-    addresses: Object.fromEntries(entries.map(source => [source.name, source])),
+    addresses: Object.fromEntries(loaded.map(({ source }) => [source.name, source])),
     storage: () => storage ?? createStorage({ driver: boundedMemory() }),
   })
   onTestFinished(app.stop)
-  return { ...app, limits: definition.options.limits }
+  return { ...app, limits: definition.options.limits, described }
 }
 
-function toDefinition({ source, sdl, renames }) {
+function toDefinition({ source, sdl, renames, supergraph }) {
+  if (supergraph) return { ...source, sdl, renames, supergraphSdl: supergraph.sdl, subgraphs: Object.values(source.subgraphs) }
   const isRenamedLocal = source.type === 'local' && renames
   return { ...source, sdl, ...isRenamedLocal ? { schema: renameRoots(source.schema, renames) } : { renames } }
 }

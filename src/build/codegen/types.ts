@@ -1,7 +1,9 @@
 import type { DefinitionNode, GraphQLSchema } from 'graphql'
 import { Kind, visit } from 'graphql'
 import type { Registry } from '../documents/registry'
+import type { Composed } from '../modules/compose'
 import type { Project } from '../project'
+import { schemasForJoins } from './joins'
 import { freeStem, typeNames } from './names'
 import type { Scalars } from './scalars'
 import { declareScalars, expandType } from './scalars'
@@ -35,7 +37,9 @@ export async function generateOperationTypes(schema: GraphQLSchema, registry: Re
 const PART = `type $Part<T> = T extends readonly (infer I)[] ? readonly ($Part<I> | Promise<$Part<I>>)[] : T extends Date | Blob ? T : T extends object ? { [K in keyof T]?: $Part<T[K]> } : T`
 
 /** `#graphql/resolvers`: the types that the app can have resolvers for, and `Resolvers`. */
-export async function generateResolverTypes(schema: GraphQLSchema, scalars: Scalars, { options, rootDir }: Project, hasModules: boolean): Promise<string> {
+export async function generateResolverTypes(schema: GraphQLSchema, scalars: Scalars, { options, rootDir }: Project, app: Composed): Promise<string> {
+  const hasModules = app.selected.length > 0
+  const schemas = schemasForJoins(schema, app.composed?.joins ?? [])
   const [types, resolvers] = await Promise.all([import('@graphql-codegen/typescript'), import('@graphql-codegen/typescript-resolvers')])
   const { declarations, config } = declareScalars(scalars, 'server')
   const mappers = Object.entries(options.codegen.mappers)
@@ -51,8 +55,8 @@ export async function generateResolverTypes(schema: GraphQLSchema, scalars: Scal
   declarations.push(PART, ...mappers.map(([name, type]) => `type ${name}$model = ${expandType(type, rootDir)}`))
 
   return assemble([`import type { GraphQLContext as $Context } from './context'`, ...declarations], [
-    await types.plugin(schema, [], settings),
-    await resolvers.plugin(schema, [], settings),
+    await types.plugin(schemas.objects, [], settings),
+    await resolvers.plugin(schemas.resolvers, [], settings),
   ])
 }
 

@@ -2,7 +2,8 @@ import { addServerHandler, addServerImports } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
 import { defu } from 'defu'
 import { join } from 'pathe'
-import type { Project } from '../project'
+import type { Project, RemoteSource, SupergraphSource } from '../project'
+import { subgraphNamesIn } from '../sources/supergraph'
 
 export const ROUTE_HANDLERS = { '': 'endpoint', '/op/:name': 'operation', '/stream': 'stream', '/schema': 'schema' }
 
@@ -34,11 +35,22 @@ export function addServerRuntime(project: Project, nuxt: Nuxt): void {
     externals: { inline: [project.runtimeDir, project.outputDir, ...project.extension.modules.map(({ path }) => path)] },
   })
 
-  const remotes = project.sources.filter(source => source.type === 'remote')
+  const remotes = project.sources.filter(source => source.type !== 'local')
   nuxt.options.runtimeConfig.graphql = defu(nuxt.options.runtimeConfig.graphql ?? {}, {
     // Here so that NUXT_GRAPHQL_REDIS_URL and NUXT_GRAPHQL_MOCK can set them.
     redisUrl: '',
     mock: '',
-    schemas: Object.fromEntries(remotes.map(({ name, url, headers }) => [name, { url, headers }])),
+    schemas: Object.fromEntries(remotes.map(source => [source.name, addressOf(source)])),
   }) as typeof nuxt.options.runtimeConfig.graphql
+}
+
+/** Nitro applies a variable only to a key that exists, so each subgraph in the file gets its own. */
+function addressOf(source: RemoteSource | SupergraphSource): object {
+  if (source.type === 'remote') return { url: source.url, headers: source.headers }
+  const names = new Set([...subgraphNamesIn(source.sdl), ...Object.keys(source.subgraphs)])
+  const addresses = [...names].map((name) => {
+    const { url = '', headers = {} } = source.subgraphs[name] ?? {}
+    return [name, { url, headers }]
+  })
+  return { subgraphs: Object.fromEntries(addresses) }
 }

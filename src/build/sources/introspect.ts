@@ -1,5 +1,6 @@
+import { printSchemaWithDirectives } from '@graphql-tools/utils'
 import type { IntrospectionOptions, IntrospectionQuery } from 'graphql'
-import { getIntrospectionQuery } from 'graphql'
+import { buildSchema, getIntrospectionQuery } from 'graphql'
 import { ClientError, GraphQLClient } from 'graphql-request'
 import { fetchWithinOrigin } from '../../runtime/server/remote/redirects'
 import { messageOf, SetupError } from '../problems'
@@ -13,12 +14,30 @@ const DIALECTS: IntrospectionOptions[] = [
   {},
 ]
 
-export async function introspect(remote: RemoteSource): Promise<IntrospectionQuery> {
-  const client = new GraphQLClient(remote.url, {
+function clientOf(remote: RemoteSource): GraphQLClient {
+  return new GraphQLClient(remote.url, {
     headers: remote.headers,
     fetch: (url, init) => fetchWithinOrigin(String(url), { ...init, signal: AbortSignal.timeout(remote.timeout) }),
   })
+}
 
+/** Introspection does not tell where directives are applied. So a source with stitching directives has `_sdl`. */
+export async function fetchOwnSDL(remote: RemoteSource, { __schema: schema }: IntrospectionQuery): Promise<string | undefined> {
+  const query = schema.types.find(({ name }) => name === schema.queryType.name)
+  const hasSDL = query?.kind === 'OBJECT' && query.fields.some(({ name }) => name === '_sdl')
+  if (!hasSDL || !schema.directives?.some(({ name }) => name === 'merge' || name === 'key')) return
+  try {
+    const { _sdl: sdl } = await clientOf(remote).request<{ _sdl: string }>('{ _sdl }')
+    return printSchemaWithDirectives(buildSchema(sdl, { assumeValidSDL: true }))
+  }
+  catch {
+    // Its types are known all the same, and a clash among them says what is missing.
+    return undefined
+  }
+}
+
+export async function introspect(remote: RemoteSource): Promise<IntrospectionQuery> {
+  const client = clientOf(remote)
   let failure: unknown
   for (const dialect of DIALECTS) {
     try {

@@ -3,19 +3,23 @@ import type { DocumentNode } from 'graphql'
 import { buildASTSchema, GraphQLSchema, parse, print, validateSchema } from 'graphql'
 import type { Renames } from '../../runtime/server/gateway/definition'
 import { needsStitching } from '../../runtime/server/gateway/definition'
+import { readText } from '../files'
 import { messageOf, SetupError } from '../problems'
-import type { Project, Source } from '../project'
-import { moduleFolders } from '../project'
+import type { Project, Source, SupergraphSource } from '../project'
+import { isFile, moduleFolders } from '../project'
 import type { ServerEnvironment } from './bundle'
 import { loadLocalSchema } from './local'
 import { readRemoteSchema } from './remote'
 import { renameSource } from './rename'
+import type { Supergraph } from './supergraph'
+import { isSupergraph, readSupergraph } from './supergraph'
 
 export interface LoadedSource {
   source: Source
   /** In the gateway's names. */
   sdl: string
   renames?: Renames
+  supergraph?: Supergraph
   /** Built from the SDL: it has the source's types and none of its resolvers. */
   schema: GraphQLSchema
 }
@@ -39,8 +43,26 @@ export async function readSource(source: Source, project: Project, { environment
     const { sdl, inputs } = await loadLocalSchema(source, project, await environment())
     return { text: sdl, inputs, load: () => describe(sdl) }
   }
+  if (source.type === 'supergraph') {
+    const label = project.label(source.sdl)
+    if (!isFile(source.sdl)) throw new SetupError([`${label}  This file does not exist. Correct \`graphql.schemas.${source.name}.sdl\`.`])
+    const text = await readText(source.sdl, label)
+    return { text, inputs: [source.sdl], load: () => describeSupergraph(source, readSupergraph(text, label), warn) }
+  }
   const { text, toSDL } = await readRemoteSchema(source, project, warn)
+  if (isSupergraph(text)) {
+    warn(`The schema of remote "${source.name}" is a supergraph, so its \`join__\` types and \`@inaccessible\` fields are public. `
+      + 'To call its subgraphs, use `type: \'supergraph\'`. To call a router, use the router\'s own schema.')
+  }
   return { text, inputs: source.sdl ? [source.sdl] : [], load: () => describe(...toSDL()) }
+}
+
+export function describeSupergraph(source: SupergraphSource, supergraph: Supergraph, warn: LoadContext['warn']): LoadedSource {
+  const names = supergraph.subgraphs.map(({ name }) => name)
+  const problems = Object.keys(source.subgraphs).filter(name => !names.includes(name)).map(name =>
+    `graphql.schemas.${source.name}.subgraphs.${name}  The supergraph has no such subgraph. It has: ${names.join(', ')}.`)
+  if (problems.length) throw new SetupError(problems)
+  return { ...describeSource(source, supergraph.publicSDL, true, warn), supergraph }
 }
 
 export function describeSource(source: Source, sdl: string, isStitched: boolean, warn: (message: string) => void, document: DocumentNode = parse(sdl, { noLocation: true })): LoadedSource {
@@ -52,12 +74,12 @@ export function describeSource(source: Source, sdl: string, isStitched: boolean,
     warn(`The schema of remote "${source.name}" is not valid: ${fault.message}${more} It is used as it is.`)
   }
 
-  const renamed = isStitched ? renameSource(document, own, source.type === 'remote' ? source.prefix : undefined) : undefined
+  const renamed = isStitched ? renameSource(document, own, source.type !== 'local' ? source.prefix : undefined) : undefined
   if (!renamed) return { source, sdl, schema: fault ? new GraphQLSchema({ ...own.toConfig(), assumeValid: true }) : own }
   const taken = Object.keys(renamed.renames.types).find(name => own.getType(name) && !Object.values(renamed.renames.types).includes(name))
   if (taken) {
     const problem = `Source "${source.name}" has a type "${taken}", and the gateway needs that name for its "${renamed.renames.types[taken]}".`
-    throw new SetupError([`${problem} ${source.type === 'remote' ? `Set another \`graphql.schemas.${source.name}.prefix\`.` : 'Rename it.'}`])
+    throw new SetupError([`${problem} ${source.type !== 'local' ? `Set another \`graphql.schemas.${source.name}.prefix\`.` : 'Rename it.'}`])
   }
   return { source, sdl: print(renamed.document), renames: renamed.renames, schema: buildASTSchema(renamed.document, { assumeValid: true }) }
 }

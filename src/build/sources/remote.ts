@@ -11,7 +11,7 @@ import type { Project, RemoteSource } from '../project'
 import { isFile } from '../project'
 import { isPrinted } from '../saved-schema/forms'
 import { keepCopy } from '../user-files'
-import { introspect } from './introspect'
+import { fetchOwnSDL, introspect } from './introspect'
 
 type Environment = Record<string, string | undefined>
 
@@ -44,7 +44,7 @@ export async function readRemoteSchema(
     return readSnapshot(fallback, project)
   }
 
-  const sdl = toSDL(introspection, `Remote "${source.name}"`)
+  const sdl = await fetchOwnSDL(withEnvironment(source, env), introspection) ?? toSDL(introspection, `Remote "${source.name}"`)
   if (snapshot) await keepIfEdited(snapshot, project, warn)
   if (source.sdl) await writeIfChanged(source.sdl, `${source.sdl.endsWith('.json') ? JSON.stringify(introspection, null, 2) : sdl}\n`)
   else await writeIfChanged(lastSeen, sdl).catch(() => {}) // Only a fallback: a read-only folder is no reason to fail.

@@ -1,9 +1,12 @@
 import { join } from 'pathe'
+import type { SubgraphOptions } from '../../options'
+import { defaultSubgraphOptions } from '../../options'
 import type { OperationTable } from '../../runtime/server/core/operations'
 import type { ServerOptions } from '../../runtime/server/core/options'
 import type { Registry } from '../documents/registry'
 import type { Project, Source } from '../project'
 import { isFile } from '../project'
+import { mergesByDirectives } from '../sources/directives'
 import type { LoadedSource } from '../sources/load'
 import type { Model } from '.'
 import type { Files } from './source-text'
@@ -14,6 +17,7 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
   const runtime = (path: string): string => runtimeSpecifier(project, `server/${path}`)
   const config = project.configFile && fileSpecifier(project.configFile)
   const { jit } = project.options.server
+  const optional = optionalParts(loaded, project)
   const isMockable = project.isMockable && !!sdl
   const operationsFile = join(project.outputDir, 'operations.json')
   const panel = join(project.assetsURL, '@fs', ['ts', 'js'].map(extension => join(project.runtimeDir, `devtools/panel.${extension}`)).find(isFile)!)
@@ -63,8 +67,9 @@ export function serverFiles({ loaded, registry, app, sdl }: Model, project: Proj
       project.dev && `import { createInstrument } from ${runtime('http/dev/instrument')}`,
       project.hasGraphiQL && `import { renderGraphiQL } from ${runtime('http/yoga/graphiql')}`,
       loaded.map(({ source }, index) => `import source${index} from './sources/${source.name}.js'`),
+      optional.imports,
       'export default host => wireServer({',
-      '  options,',
+      `  ${optional.keys}options,`,
       jit && '  generate: findGenerator(),',
       app.composed && '  compose: input => compose(modules(), input),',
       isMockable && `  mock: () => mockSource(${literal(sdl)}, modules()),`,
@@ -102,14 +107,50 @@ export function sourceModule(source: Source, loaded: LoadedSource | undefined, p
       `export default () => ({ type: 'local', name: ${literal(source.name)}, schema: ${schema}, sdl: ${sdlText} })`,
     )
   }
-  // The URL and the headers are in the runtime config.
-  const { url, headers, sdl, prefix, middleware, subscriptions, ...settings } = source
+  const types = `const types = () => ({ sdl: ${sdlText}, renames: ${renames} })`
+  if (source.type === 'remote') {
+    const { sdl, prefix, ...options } = source
+    const { imports, settings } = remoteLiteral(options, 0, project)
+    return lines(imports, types, `export default () => ({ ...${settings}, ...types() })`)
+  }
+
+  const { sdl: supergraphSdl, subgraphs } = loaded.supergraph!
+  const remotes = subgraphs.map(({ name, graph, url }, index) =>
+    remoteLiteral({ ...source.subgraphs[name] ?? defaultSubgraphOptions(), name, graph, defaultURL: url }, index, project))
+  const own = literal({ type: source.type, name: source.name, mount: source.mount, supergraphSdl })
   return lines(
-    middleware ? `import middleware from ${fileSpecifier(middleware)}` : 'const middleware = {}',
-    subscriptions === 'ws' ? `import { overWebSocket as streamTransport } from ${runtimeSpecifier(project, 'server/remote/websocket')}` : 'const streamTransport = undefined',
-    `const types = () => ({ sdl: ${sdlText}, renames: ${renames} })`,
-    `export default () => ({ ...${literal(settings)}, middleware, streamTransport, ...types() })`,
+    remotes.flatMap(({ imports }) => imports),
+    types,
+    `export default () => ({ ...${own}, subgraphs: [${remotes.map(({ settings }) => settings).join(', ')}], ...types() })`,
   )
+}
+
+/** A remote's `RemoteSettings`, as source text. Its URL and its headers are in the runtime config. */
+function remoteLiteral<Remote extends SubgraphOptions>(
+  { url, headers, middleware, subscriptions, ...settings }: Remote,
+  index: number,
+  project: Project,
+): { imports: string[], settings: string } {
+  const websocket = runtimeSpecifier(project, 'server/remote/websocket')
+  return {
+    imports: [
+      middleware ? `import middleware${index} from ${fileSpecifier(middleware)}` : `const middleware${index} = {}`,
+      subscriptions === 'ws' ? `import { overWebSocket as transport${index} } from ${websocket}` : `const transport${index} = undefined`,
+    ],
+    settings: `{ ...${literal(settings)}, middleware: middleware${index}, streamTransport: transport${index} }`,
+  }
+}
+
+/** The imports and the keys of a `Definition` for the code that only some sources need. */
+export function optionalParts(loaded: LoadedSource[], project: Project): { imports: string[], keys: string } {
+  const parts = [
+    loaded.some(({ supergraph }) => supergraph) && ['createSupergraphSource', 'federation/supergraph'],
+    mergesByDirectives(loaded, project) && ['withDirectives', 'modules/stitching-directives'],
+  ].filter(part => !!part)
+  return {
+    imports: parts.map(([name, path]) => `import { ${name} } from ${runtimeSpecifier(project, `server/gateway/${path}`)}`),
+    keys: parts.map(([name]) => `${name}, `).join(''),
+  }
 }
 
 export function serverOptions({ options, dev }: Pick<Project, 'options' | 'dev'>): ServerOptions {

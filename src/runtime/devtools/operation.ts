@@ -2,6 +2,7 @@ import { createClient } from 'graphql-sse'
 import { defineComponent, h, onUnmounted, ref, shallowRef } from 'vue'
 import type { DevtoolsState } from '../server/http/dev/route'
 import { redact } from '../shared/redact'
+import { table } from './parts'
 
 type Operation = DevtoolsState['operations'][number]
 
@@ -30,10 +31,11 @@ export const OperationView = defineComponent((props: { operation: Operation }) =
   }
 
   return () => {
-    const { name, type, file, plan, document, private: isPrivate } = props.operation
+    const { name, type, file, plan, fetches, document, private: isPrivate } = props.operation
     return h('section', [
       h('h2', name),
       h('p', `${file} · ${plan}`),
+      fetches.length ? table(['Field', 'Fetched by', ''], fetches.map(({ field, way, detail }) => [field, way, detail])) : [],
       h('pre', document),
       ...isPrivate
         ? [h('p', 'This operation is private, so only server code can run it.')]

@@ -30,6 +30,10 @@ poll()
 const chosen = ref<string>()
 const milliseconds = (duration?: number): string => duration === undefined ? '…' : `${duration.toFixed(1)} ms`
 
+function describeCall({ remote, way, duration, errors }: DevtoolsState['traces'][number]['upstream'][number]): string {
+  return `${remote} ${milliseconds(duration)} by ${way}${errors ? ', with errors' : ''}`
+}
+
 const TABS: Record<string, () => VNode | VNode[]> = {
   Operations() {
     const { operations } = server.value
@@ -45,7 +49,7 @@ const TABS: Record<string, () => VNode | VNode[]> = {
     json(trace.variables),
     milliseconds(trace.duration),
     trace.isCacheHit ? 'hit' : '',
-    trace.upstream.map(({ remote, duration, errors }) => `${remote} ${milliseconds(duration)}${errors ? ', with errors' : ''}`).join('; '),
+    trace.upstream.map(describeCall).join('; '),
     h('span', { class: 'error' }, trace.errors.join(' ')),
   ])),
   Cache: () => [...pages.values()].flatMap(({ page, path, cache }) => [

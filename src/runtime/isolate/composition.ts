@@ -14,7 +14,18 @@ import { stitch } from '../server/gateway/schema/stitch'
 import { assemble } from '../server/gateway/schema/assemble'
 import { checkWiring } from '../server/gateway/modules/wiring'
 import { checkRoles } from '../server/pipeline/roles/rules'
+import { ROOTS } from '../server/gateway/definition'
+import { mergeOf } from '../server/gateway/fetch/service'
+import type { JoinTypes } from './join-checks'
+import { checkJoins, describeJoins } from './join-checks'
+import { checkEntries, checkReach } from './merge-checks'
 import { checkDelegatedMiddleware, checkRootNames } from './source-checks'
+
+/** What sources may define differently, since `merge` says how it comes together. */
+export interface Merging {
+  types: string[]
+  rootFields: string[]
+}
 
 export interface ComposedApp {
   /** The selected modules, in dependency order. */
@@ -22,12 +33,14 @@ export interface ComposedApp {
   /** Those that add to the context. */
   contextModules: string[]
   hasStartup: boolean
+  warnings: string[]
   /** Absent where the sources are stitched as they are. */
   composed?: {
     sdl: string
     /** The mounted sources, with their SDL if transforms or a module made it. */
     members: { name: string, sdl?: string }[]
-    mergedTypes: string[]
+    merging: Merging
+    joins: JoinTypes[]
     /** Every name in `context.schemas`. */
     schemaNames: string[]
     /** The SDL of modules that the public schema does not show as they are written. */
@@ -40,15 +53,22 @@ export async function describeComposition(given: Definition, available: Map<stri
     const files = await orderModules(available, only)
     const modules = files.map(loadModule)
     const { roles } = given.config
-    const hasUnmounted = given.sources.some(source => source.type === 'remote' && !source.mount)
-    const isComposed = modules.length || Object.keys(given.config.stitch ?? {}).length || hasUnmounted
+    const hasUnmounted = given.sources.some(source => source.type !== 'local' && !source.mount)
+    const isComposed = modules.length || Object.keys(given.config.stitch ?? {}).length || hasUnmounted || given.withDirectives
     fail(checkNames(modules, given))
 
     const definition: Definition = { ...given, compose: isComposed ? input => compose(files, input) : undefined }
     const { gateway, composition } = wireGateway(definition, { addresses: {} })
+    const warnings: string[] = []
     if (composition) {
       fail(checkRootNames(composition))
+      fail(checkEntries(composition.members))
       checkModules(modules, composition)
+      const { services, joins, joinSources } = composition.ingredients()
+      fail(checkJoins(joins, composition.stitched(), joinSources))
+      const reach = checkReach(services, composition.stitched())
+      fail(reach.problems)
+      warnings.push(...reach.warnings)
       fail(checkDelegatedMiddleware(composition, given))
     }
     const schema = composition || roles ? gateway.schemaBy(assemble) : undefined
@@ -57,6 +77,7 @@ export async function describeComposition(given: Definition, available: Map<stri
       modules: files.map(({ name }) => name),
       contextModules: modules.filter(module => 'context' in module || 'loaders' in module).map(({ name }) => name),
       hasStartup: modules.some(module => module.onStartup || module.onShutdown),
+      warnings,
       composed: composition && summarize(composition, modules, schema!),
     }
   }
@@ -103,7 +124,18 @@ function checkModules(modules: Module[], composition: Composition): void {
   check(ingredients.modules, base, joinSDL(ingredients.modules, type => !!base.getType(type), ingredients.unmounted))
 }
 
-function summarize({ members }: Composition, modules: Module[], schema: GraphQLSchema): ComposedApp['composed'] {
+function mergingOf({ members }: Composition): Merging {
+  const configs = members.flatMap(member => Object.entries(member.stitching.merge ?? {}))
+  const rootFields = configs.flatMap(([type, config]) => ROOTS.includes(type)
+    ? config.canonical ? [`${type}.*`] : Object.keys(config.fields ?? {}).map(name => `${type}.${name}`)
+    : (config.entryPoints ?? [config]).flatMap(({ fieldName }) => fieldName ? `Query.${fieldName}` : []))
+  const merged = members.filter(member => member.stitching.merge).flatMap(member =>
+    Object.keys(member.shown().getTypeMap()).filter(name => mergeOf(member.service(), name)))
+  return { types: [...configs.map(([type]) => type), ...merged].filter(type => !ROOTS.includes(type)), rootFields }
+}
+
+function summarize(composition: Composition, modules: Module[], schema: GraphQLSchema): ComposedApp['composed'] {
+  const { members, ingredients, stitched } = composition
   const isModule = (name: string): boolean => modules.some(module => module.name === name)
   return {
     sdl: printSchemaWithDirectives(schema),
@@ -111,7 +143,8 @@ function summarize({ members }: Composition, modules: Module[], schema: GraphQLS
       name,
       sdl: stitching.transforms?.length || isModule(name) ? printSchemaWithDirectives(shown()) : undefined,
     })),
-    mergedTypes: members.flatMap(member => Object.keys(member.stitching.merge ?? {})),
+    merging: mergingOf(composition),
+    joins: describeJoins(ingredients().joins, stitched(), ingredients().joinSources),
     schemaNames: [...new Set([...members.map(member => member.source.name), ...modules.map(module => module.name)])],
     standalone: members.filter(member => isModule(member.source.name)).map(member => printSchemaWithDirectives(member.source.schema())),
   }

@@ -4,6 +4,7 @@ import type { OperationTable, OwnOperations } from './core/operations'
 import type { ServerOptions } from './core/options'
 import type { Generate } from './execute/generate'
 import type { LocalDefinition, SourceDefinition } from './gateway/definition'
+import type { createSupergraphSource } from './gateway/federation/supergraph'
 import type { Composition, CompositionInput } from './gateway/modules/compose'
 import type { Instrument } from './http/dev/instrument'
 
@@ -18,6 +19,10 @@ export interface Definition {
   generate?: Generate
   /** Only in an app with modules, a `stitch` config or an unmounted source. */
   compose?: (input: CompositionInput) => Composition
+  /** Only in an app with a supergraph. */
+  createSupergraphSource?: typeof createSupergraphSource
+  /** Only in an app whose sources merge by stitching directives. */
+  withDirectives?: CompositionInput['withDirectives']
   /** Only in a build that may be mocked. */
   mock?: () => LocalDefinition
   /** Only in development. */

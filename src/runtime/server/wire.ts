@@ -5,9 +5,11 @@ import { once } from './core/result'
 import { rulesOf } from './core/source-rules'
 import type { Definition } from './definition'
 import { createExecutor } from './execute/executor'
+import type { SourceDefinition } from './gateway/definition'
 import { createGateway } from './gateway/gateway'
 import type { Gateway } from './gateway/gateway'
 import type { Composition } from './gateway/modules/compose'
+import type { Source } from './gateway/source'
 import { createLocalSource, createRemoteSource } from './gateway/source'
 import { createInProcess } from './http/in-process'
 import { createAnswerRepeated } from './http/repeated'
@@ -39,15 +41,20 @@ export function wireGateway(
   const mocked = isMocked ? definition.mock?.() : undefined
   const definitions = mocked ? [mocked] : definition.sources
 
-  const sources = definitions.map((given) => {
+  function createSource(given: SourceDefinition): Source {
     const address = addresses[given.name]
-    const source = given.type === 'local' ? createLocalSource(given, executor) : createRemoteSource(given, address)
-    return instrument?.source(source, given, address) ?? source
-  })
+    instrument?.noteSource(given, address)
+    if (given.type === 'local') return createLocalSource(given, executor)
+    const watch = instrument?.watch ?? ((source: Source) => source)
+    if (given.type === 'remote') return watch(createRemoteSource(given, address))
+    return definition.createSupergraphSource!(given, { addresses: address?.subgraphs ?? {}, executor, watch })
+  }
+  const sources = definitions.map(createSource)
   const composition = definition.compose?.({
     sources: mocked ? [] : sources,
-    unmounted: definitions.flatMap(given => given.type === 'remote' && !given.mount ? given.name : []),
+    unmounted: definitions.flatMap(given => given.type !== 'local' && !given.mount ? given.name : []),
     stitching: config.stitch ?? {},
+    withDirectives: mocked ? undefined : definition.withDirectives,
     executor,
     createContext,
   })
@@ -63,7 +70,10 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
 
   // The pipeline. A role comes before any step that could answer what the role may not ask.
   const sourceRules = definitions.flatMap(source => source.type === 'local' ? rulesOf(source.schema) ?? [] : [])
-  const remotes = definitions.filter(source => source.type === 'remote')
+  const remotes = [
+    ...definitions.filter(source => source.type === 'remote'),
+    ...definitions.flatMap(source => source.type === 'supergraph' ? source.subgraphs : []),
+  ]
   const forwardHeaders = [...new Set(remotes.flatMap(remote => remote.forwardHeaders))]
   const hasRoles = !!config.roles || sourceRules.length > 0
   const roles = hasRoles ? createRoles({ roles: config.roles, sourceRules, schema, options }) : undefined
@@ -104,7 +114,7 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
       schemaFor: async caller => roles ? roles.schemaFor(await caller.context()) : schema(),
       respondThroughPlugins: hasPlugins ? throughPlugins : undefined,
     }),
-    devtools: instrument?.route({ operations, prepare, modules: composition?.modules ?? [], hasPlugins }),
+    devtools: instrument?.route({ operations, gateway, modules: composition?.modules ?? [], hasPlugins }),
   }
   const serve = createServe({ options, channels, hasSchema })
   instrument?.onReplaced(() => channels().shutDown())

@@ -142,8 +142,10 @@ describe('stitching', () => {
 
   it('names both sources of a clash, and suggests a prefix', async () => {
     expect((await two(A, 'type Product { sku: ID } type Query { products: [Product] }')).problems).toEqual([
-      'Sources "a" and "b" both define the field "Query.products". Set `graphql.schemas.b.prefix`, or rename one of them.',
-      'Sources "a" and "b" both define the type "Product", differently. Set `graphql.schemas.b.prefix`, or rename one of them.',
+      'Sources "a" and "b" both define the field "Query.products". Set `graphql.schemas.b.prefix`, or rename one of them. '
+      + 'If it finds the parts of one type, make it the `fieldName` of a `merge` for "Product".',
+      'Sources "a" and "b" both define the type "Product", differently. Set `graphql.schemas.b.prefix`, or rename one of them. '
+      + 'If they are parts of one type, give "Product" a `merge` under `stitch` in the server config.',
     ])
   })
 

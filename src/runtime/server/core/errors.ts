@@ -1,9 +1,11 @@
-import type { GraphQLErrorOptions, GraphQLFormattedError } from 'graphql'
+import type { GraphQLErrorOptions } from 'graphql'
 import { GraphQLError, Kind } from 'graphql'
 import type { HeaderMap } from '../../shared/wire'
 import type { Limits, ServerOptions } from './options'
+import { PublicError, RemoteError } from './remote-error'
 import type { Result } from './result'
 import { mapErrors } from './result'
+import { expandSourceErrors, SourceError } from './source-errors'
 
 /** Yoga's convention for an error's effect on the response. With `spec`, a plain JSON client gets 200. */
 export interface HttpExtension {
@@ -13,20 +15,6 @@ export interface HttpExtension {
 }
 
 export const INVALID_REQUEST: HttpExtension = { status: 400, spec: true }
-
-/** An error that is fit for the caller as it is. */
-class PublicError extends GraphQLError {}
-
-/** A remote's own error, with whatever keys it has. */
-export class RemoteError extends PublicError {
-  constructor(readonly entry: GraphQLFormattedError) {
-    super(entry.message, { path: entry.path, extensions: entry.extensions })
-  }
-
-  override toJSON(): GraphQLFormattedError {
-    return this.entry
-  }
-}
 
 export function refusal(code: string, message: string, http: HttpExtension): GraphQLError {
   return new PublicError(message, { extensions: { code, http: { ...http } } })
@@ -102,7 +90,8 @@ export function maskError(thrown: unknown, { dev, introspection }: MaskOptions):
 /** Executors wrap what a resolver threw, to add its path, and Yoga's wraps what a subscription's iterator threw. */
 function causeOf(thrown: unknown): unknown {
   if (!(thrown instanceof GraphQLError) || thrown instanceof PublicError || !thrown.originalError) return thrown
-  const isWrapper = !!thrown.path || thrown.nodes?.[0]?.kind === Kind.OPERATION_DEFINITION
+  const isWrapper = !!thrown.path || thrown instanceof SourceError
+    || thrown.nodes?.[0]?.kind === Kind.OPERATION_DEFINITION
   return isWrapper ? causeOf(thrown.originalError) : thrown
 }
 
@@ -118,7 +107,7 @@ function toRequestError(error: GraphQLError, maySuggest: boolean): GraphQLError 
 }
 
 export function maskResult(result: Result, options: MaskOptions): Result {
-  return mapErrors(result, errors => errors.map(error => maskError(error, options)))
+  return mapErrors(result, errors => expandSourceErrors(errors).map(error => maskError(error, options)))
 }
 
 type HttpError = Error & { status?: number, statusCode?: number, unhandled?: boolean }

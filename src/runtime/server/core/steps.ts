@@ -14,6 +14,8 @@ export interface ExecutionSettings extends ResolverArgs {
   schemaCoordinateInErrors?: boolean
   /** Added to each `info`. */
   infoExtras?: object
+  /** Called before each root field of a mutation. */
+  beforeMutationField?: () => void
   /** Executes in the executor's place, for a caller who takes `@defer` and `@stream` in parts. */
   executeInParts?: (args: ExecutionArgs) => MaybePromise<Result | ResultStream>
 }

@@ -1,16 +1,16 @@
 import type { Resolver } from './state'
 
-/** Whether a resolver does more for this parent than the default one would. */
-export type Exception = (parent: object) => boolean
+const exceptions = new WeakMap<Resolver, symbol[]>()
 
-const exceptions = new WeakMap<Resolver, Exception>()
-
-/** Declares that a resolver acts as the default one, but for some parents. Compiled code then need not call it. */
-export function actsAsDefault(resolver: Resolver, isException: Exception): Resolver {
-  exceptions.set(resolver, isException)
+/**
+ * Declares that a resolver acts as the default one, but for a parent that has one of these properties.
+ * Compiled code then need not call it.
+ */
+export function actsAsDefault(resolver: Resolver, marks: symbol[]): Resolver {
+  exceptions.set(resolver, marks)
   return resolver
 }
 
-export function exceptionOf(resolver: Resolver | undefined): Exception | undefined {
+export function exceptionsOf(resolver: Resolver | undefined): symbol[] | undefined {
   return resolver && exceptions.get(resolver)
 }

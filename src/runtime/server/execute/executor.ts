@@ -76,9 +76,9 @@ export function createExecutor({ generate, hasStream }: ExecutorOptions): Execut
   return { execute, subscribe }
 }
 
-/** graphql-js 16 cannot be aborted, cannot run a part, and refuses the async iterables that `@stream` invites. */
-function suitsGraphQLJS({ signal, part, schemaCoordinateInErrors, schema }: ExecuteArgs): boolean {
-  return !signal && !part && !schemaCoordinateInErrors && !schema.getDirective('stream')
+/** graphql-js 16 has none of these settings, and refuses the async iterables that `@stream` invites. */
+function suitsGraphQLJS({ signal, part, schemaCoordinateInErrors, beforeMutationField, schema }: ExecuteArgs): boolean {
+  return !signal && !part && !schemaCoordinateInErrors && !beforeMutationField && !schema.getDirective('stream')
 }
 
 function executeByPlan(args: ExecuteArgs, plans: PlanCache): MaybePromise<ExecutionResult> {
@@ -104,6 +104,7 @@ function executeByPlan(args: ExecuteArgs, plans: PlanCache): MaybePromise<Execut
     fieldResolver: args.fieldResolver ?? defaultFieldResolver,
     typeResolver: args.typeResolver ?? defaultTypeResolver,
     signal: args.signal,
+    beforeMutationField: args.beforeMutationField,
     infoExtras: args.infoExtras,
     hasCoordinates: !!args.schemaCoordinateInErrors,
     errors: [],

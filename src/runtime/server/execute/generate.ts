@@ -12,7 +12,7 @@ import {
   TypeNameMetaFieldDef,
 } from 'graphql'
 import { argumentsOf, buildInfo, completePosition, completeValue, executeFields, executorOf, pathOf } from './complete'
-import { exceptionOf } from './default-resolvers'
+import { exceptionsOf } from './default-resolvers'
 import { handleError } from './errors'
 import { after, join, Pending } from './pending'
 import type { CompiledSelection, Field, Selection, Shape } from './plan'
@@ -57,20 +57,20 @@ let serialNumber = 0
 
 export const generateSelection: Generate = (selection) => {
   const { fields, type } = selection
-  const exceptions = [...new Set(fields.flatMap(({ definition }) => exceptionOf(definition.resolve) ?? []))]
+  const exceptions = [...new Set(fields.flatMap(({ definition }) => exceptionsOf(definition.resolve) ?? []))]
 
   // A plugin may wrap a resolver at any time, and the code assumes those that it was made for.
   const unforeseen = [
     ...fields.map((_, index) => `definition${index}.resolve !== resolve${index}`),
     ...fields.some(isProperty) ? [`typeof parent !== 'object'`] : [],
-    ...exceptions.map((_, index) => `isException${index}(parent)`),
+    ...exceptions.map((_, index) => `parent[exception${index}] !== undefined`),
   ]
 
   // V8 shares what it learns between functions of equal text, which the serial number prevents.
   const source = `'use strict' // ${serialNumber++}
     const { ${Object.keys(HELPERS).join(', ')} } = helpers
     const { template, fields } = selection
-    ${exceptions.map((_, index) => `const isException${index} = exceptions[${index}]`).join('\n')}
+    ${exceptions.map((_, index) => `const exception${index} = exceptions[${index}]`).join('\n')}
     ${fields.map((field, index) => declareField(field, index)).join('\n')}
     return function compiledSelection(state, parent, parentPath) {
       if (${unforeseen.join(' || ') || 'false'}) return executeFields(state, selection, parent, parentPath)
@@ -99,7 +99,7 @@ function intern(text: string): string {
 
 /** Whether the field's value is simply a property of its parent, unless that turns out to be a method. */
 function isProperty({ definition: { resolve }, argumentsPlan }: Field): boolean {
-  const isDefault = !resolve || resolve === defaultFieldResolver || !!exceptionOf(resolve)
+  const isDefault = !resolve || resolve === defaultFieldResolver || !!exceptionsOf(resolve)
   // Other arguments are coerced before the property is read, and that can fail.
   return isDefault && argumentsPlan?.variables.length === 0
 }

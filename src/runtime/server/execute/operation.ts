@@ -46,6 +46,7 @@ function executeSerially(state: State, { fields, template }: Selection): MaybePr
     }
     function run(): MaybePromise<Data> {
       state.signal?.throwIfAborted()
+      state.beforeMutationField?.()
       const value = executeField(state, field, state.rootValue)
       return value instanceof Pending ? value.toPromise().then(store) : store(value)
     }

@@ -23,6 +23,7 @@ export interface State {
   fieldResolver: Resolver
   typeResolver: GraphQLTypeResolver<unknown, unknown>
   signal: AbortSignal | undefined
+  beforeMutationField: (() => void) | undefined
   /** Added to each `info`. */
   infoExtras: object | undefined
   /** Whether errors get the `coordinate` of their field. */

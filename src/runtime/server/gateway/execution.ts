@@ -7,11 +7,14 @@ import { prepareForStitcher } from './delegation/document'
 import { collectingErrors } from './delegation/errors'
 import { SENT_VARIABLES } from './schema/inputs'
 
-export type Execute = (run: Run, part?: ExecuteArgs['part']) => MaybePromise<Result | ResultStream>
+type Call = Pick<Run, 'variables' | 'context' | 'settings'>
+type Executable = Pick<Operation, 'type' | 'name' | 'document' | 'own'>
+
+export type Execute = (run: Call, part?: ExecuteArgs['part']) => MaybePromise<Result | ResultStream>
 
 type ExecuteDocument = (document: DocumentNode, ...args: Parameters<Execute>) => ReturnType<Execute>
 
-function bind(executor: Executor, { type, name, own }: Operation, schema: GraphQLSchema): ExecuteDocument {
+function bind(executor: Executor, { type, name, own }: Executable, schema: GraphQLSchema): ExecuteDocument {
   const execute = type === 'subscription' ? executor.subscribe : executor.execute
   return (document, { variables, context, settings }, part) => {
     const args = { schema, document, operationName: name, variableValues: variables, contextValue: context }
@@ -26,8 +29,8 @@ export function prepareExecution(executor: Executor, operation: Operation, schem
   return (run, part) => execute(operation.document, run, part)
 }
 
-/** For the stitched schema, in which graphql-tools resolves remotes' fields. The context must be the run's own. */
-export function prepareStitchedExecution(executor: Executor, operation: Operation, schema: GraphQLSchema): Execute {
+/** For the stitched schema, in which remotes' fields are fetched. The context must be the run's own. */
+export function prepareStitchedExecution(executor: Executor, operation: Executable, schema: GraphQLSchema): Execute {
   const execute = bind(executor, operation, schema)
   const documentFor = prepareForStitcher(operation, schema)
   return (run, part) => {

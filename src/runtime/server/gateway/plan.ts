@@ -57,12 +57,16 @@ export function keepRootFields(document: DocumentNode, isKept: (name: string) =>
 /** Stops at the first source that has the field, so that a remote's schema is not built for a local operation. */
 export function ownerOf(type: OperationTypeNode, field: string, sources: Source[]): Source | undefined {
   if (field.startsWith('__')) return
-  return sources.find(source => source.schema().getRootType(type)?.getFields()[field])
+  const hasField = ({ schema }: Source): boolean => !!schema().getRootType(type)?.getFields()[field]
+  const first = sources.find(hasField)
+  const answers = (source: Source): boolean => source.answers?.(source.schema().getRootType(type)!, field) ?? true
+  // Merged sources may share a root field.
+  return first && (answers(first) ? first : sources.filter(hasField).find(answers) ?? first)
 }
 
 /** Whether a source knows and may answer all of a document, and none of it asks about the whole schema. */
 function canAnswer(source: Source, document: DocumentNode): boolean {
-  const { type, answers } = source
+  const { type, answers, agreesOn } = source
   const schema = source.schema()
   const typeInfo = new TypeInfo(schema)
   let isKnown = true
@@ -79,7 +83,10 @@ function canAnswer(source: Source, document: DocumentNode): boolean {
     Argument: () => expect(typeInfo.getArgument()),
     // To a local schema, another source's directive is only part of `info`.
     Directive: ({ name }) => schema.getDirective(name.value) ? undefined : false,
-    NamedType: ({ name }) => expect(schema.getType(name.value)),
+    NamedType({ name }) {
+      const named = schema.getType(name.value)
+      return expect(named && (agreesOn?.(named) ?? true))
+    },
   }))
   return isKnown
 }

@@ -4,7 +4,7 @@ import { digest } from 'ohash/crypto'
 import { encodeForm, toMultipart } from '../../shared/multipart'
 import type { HeaderMap, OperationType, Variables } from '../../shared/wire'
 import { hasFiles, mergeHeaders } from '../../shared/wire'
-import type { Caller, Context } from '../core/caller'
+import type { Context } from '../core/caller'
 import { CALLER } from '../core/caller'
 import type { RemoteAddress, RemoteSettings } from './definition'
 import { executionOf } from '../core/execution'
@@ -61,7 +61,7 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
     return { remoteName: name, operationName, context: context as never, url: String(address.url), fetchOptions }
   }
 
-  async function send(described: RemoteRequest, operation: RemoteOperation, caller?: Caller): Promise<Incoming> {
+  async function send(described: RemoteRequest, operation: RemoteOperation, context: Context): Promise<Incoming> {
     const { url, fetchOptions } = described
     const given: Outgoing = { ...fetchOptions, url }
     if (given.body instanceof FormData) {
@@ -84,11 +84,11 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
     })
 
     try {
-      const key = isQuery && isPlain ? sharing.keyOf(request, caller) : undefined
-      const { reply, joined } = flights.join(key, start, caller)
+      const key = isQuery && isPlain ? sharing.keyOf(request, context[CALLER]) : undefined
+      const { reply, joined } = flights.join(key, start, context)
       const incoming = await reply
       const isSomeoneElses = joined && sharing.isPersonal(incoming)
-      return isSomeoneElses ? await flights.join(undefined, start, caller).reply : incoming
+      return isSomeoneElses ? await flights.join(undefined, start, context).reply : incoming
     }
     finally {
       if (operation.type === 'mutation') flights.forget()
@@ -124,7 +124,7 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
       }
       const incoming = operation.type === 'subscription'
         ? await (await import('./stream')).openStream(request, remote, explain)
-        : await send(request, operation, context[CALLER])
+        : await send(request, operation, context)
       if (isStream(incoming)) return incoming
       const response = onResponse && toResponse(incoming)
       const replacement = response && await onResponse({ ...request, response })

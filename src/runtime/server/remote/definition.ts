@@ -20,4 +20,6 @@ export interface RemoteSettings {
 export interface RemoteAddress {
   url: string
   headers: Record<string, unknown>
+  /** A supergraph has these instead. */
+  subgraphs?: Record<string, RemoteAddress>
 }

@@ -1,9 +1,24 @@
-import type { Caller } from '../core/caller'
+import type { Context } from '../core/caller'
+import { CALLER } from '../core/caller'
 import type { Incoming, Task } from './exchange'
 import { Failure } from './failure'
 
 interface Flight extends Task<Incoming> {
   waiting: number
+  serial: number
+}
+
+/** Counts the calls to all remotes. */
+let lastSerial = 0
+
+const FRESH_AFTER = Symbol('fresh after')
+
+/**
+ * From now on, the operation joins no call that is already under way. A write to one source may have changed what
+ * another would answer.
+ */
+export function requireFreshCalls(context: Context): void {
+  context[FRESH_AFTER] = lastSerial
 }
 
 interface JoinedFlight {
@@ -17,7 +32,7 @@ export interface Flights {
    * Waits for the call with this key, or starts it. One with no key is never shared.
    * It is cancelled when its last caller leaves.
    */
-  join: (key: string | undefined, start: () => Task<Incoming>, caller?: Caller) => JoinedFlight
+  join: (key: string | undefined, start: () => Task<Incoming>, context: Context) => JoinedFlight
   /** Later queries start calls of their own. */
   forget: () => void
 }
@@ -27,9 +42,11 @@ export function createFlights(): Flights {
 
   return {
     forget: () => open.clear(),
-    join(key, start, caller) {
-      const existing = open.get(key)
-      const flight = existing ?? { ...start(), waiting: 0 }
+    join(key, start, context) {
+      const caller = context[CALLER]
+      const found = open.get(key)
+      const existing = found && found.serial > (context[FRESH_AFTER] as number ?? 0) ? found : undefined
+      const flight = existing ?? { ...start(), waiting: 0, serial: ++lastSerial }
       if (key && !existing) open.set(key, flight)
       flight.waiting++
       const close = (): void => {

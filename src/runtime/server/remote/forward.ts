@@ -1,7 +1,7 @@
 import type { DocumentNode, FieldNode, GraphQLSchema } from 'graphql'
 import { isNonNullType, locatedError } from 'graphql'
 import type { Variables } from '../../shared/wire'
-import { RemoteError } from '../core/errors'
+import { RemoteError } from '../core/remote-error'
 import type { Result, Runner } from '../core/result'
 import { isStream, mapOutput, streamOf } from '../core/result'
 import { collectFields, fragmentsOf, operationOf } from '../core/selection'
@@ -36,11 +36,6 @@ export function prepareForward(
     return { data: isFatal ? null : data, errors: errors.length ? errors : undefined }
   }
 
-  function dropForeignLocations(result: Result): Result {
-    if (isOriginal || !result.errors) return result
-    return { data: result.data, errors: result.errors.map(withoutLocations) }
-  }
-
   return async (variables, context) => {
     const { coerced, errors } = coerceVariables(schema, variableDefinitions, variables)
     if (errors) return { errors }
@@ -54,7 +49,8 @@ export function prepareForward(
       const output = await client.call(operation, sent, context)
       // A subscription that was answered once, by middleware perhaps, is a stream of that one result.
       const isLone = type === 'subscription' && !isStream(output) && output.data
-      return mapOutput(isLone ? streamOf(output) : output, dropForeignLocations)
+      const results = isLone ? streamOf(output) : output
+      return isOriginal ? results : mapOutput(results, withoutLocations)
     }
     catch (error) {
       const { data, errors } = failFields(error, coerced)
@@ -67,7 +63,12 @@ function isTypename([node]: readonly FieldNode[]): boolean {
   return node!.name.value === '__typename'
 }
 
-function withoutLocations(error: NonNullable<Result['errors']>[number]): RemoteError {
-  const { locations, ...entry } = error.toJSON()
-  return new RemoteError(entry)
+/** For a document that the caller has not written. */
+export function withoutLocations(result: Result): Result {
+  if (!result.errors) return result
+  const errors = result.errors.map((error) => {
+    const { locations, ...entry } = error.toJSON()
+    return new RemoteError(entry)
+  })
+  return { data: result.data, errors }
 }

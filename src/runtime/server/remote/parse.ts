@@ -1,6 +1,6 @@
 import type { GraphQLFormattedError } from 'graphql'
 import { isRecord } from '../../shared/records'
-import { RemoteError } from '../core/errors'
+import { RemoteError } from '../core/remote-error'
 import type { Result } from '../core/result'
 import type { Incoming } from './exchange'
 import { Failure } from './failure'

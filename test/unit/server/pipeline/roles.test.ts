@@ -70,8 +70,7 @@ describe.each([['a local source', false, []], ['a remote', true, []], ['a remote
 
   it.each(ROUTES)('keep a hidden type from coming through an interface at the %s route', async (route) => {
     const { body, text } = await (await setUp()).routes[route]('Nodes')
-    // The stitcher nulls a remote's value of an unknown type before we see it.
-    expect([body.data, body.errors?.map(({ extensions }) => extensions.code)]).toEqual([{ nodes: [{ id: '1' }, null] }, isRemote ? undefined : ['FORBIDDEN']])
+    expect([body.data, body.errors?.map(({ extensions }) => extensions.code)]).toEqual([{ nodes: [{ id: '1' }, null] }, ['FORBIDDEN']])
     expect(text).not.toMatch(/SECRET|Invoice/)
   })
 

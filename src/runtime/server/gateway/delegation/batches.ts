@@ -4,13 +4,21 @@ import type { BatchDelegateOptions } from '@graphql-tools/batch-delegate'
 import { batchDelegateToSchema } from '@graphql-tools/batch-delegate'
 import type { MergedTypeResolver, SubschemaConfig } from '@graphql-tools/delegate'
 import { createMergedTypeResolver } from '@graphql-tools/stitch'
-import type { GraphQLResolveInfo } from 'graphql'
+import type { GraphQLResolveInfo, GraphQLSchema, SelectionSetNode } from 'graphql'
+import type { Context } from '../../core/caller'
+import { memoizeByIdentity } from '../../core/memoize'
+import { sourceErrorIn } from '../../core/source-errors'
+import { requireFreshCalls } from '../../remote/flights'
+import { firstFailure } from '../fetch/rows'
+import { fieldIn, parseSelectionSet } from '../fetch/service'
+import { withoutPath } from './values'
 
 type Merge = NonNullable<SubschemaConfig['merge']>
 type EntryPoint = NonNullable<Merge[string]['entryPoints']>[number]
 
 /** Each root field of a mutation has its own, since it may have changed what the one before it fetched. */
-function withOwnBatches<Info extends GraphQLResolveInfo>(info: Info): Info {
+function withOwnBatches<Info extends GraphQLResolveInfo>(info: Info, context: Context | undefined): Info {
+  if (info.operation.operation !== 'query' && context) requireFreshCalls(context)
   if (info.operation.operation !== 'mutation') return { ...info, rootValue: info.variableValues }
   let root = info.path
   while (root.prev) root = root.prev
@@ -18,23 +26,47 @@ function withOwnBatches<Info extends GraphQLResolveInfo>(info: Info): Info {
 }
 
 export const batchDelegate: typeof batchDelegateToSchema = (options) => {
-  const { info, schema } = options as BatchDelegateOptions
+  const { info, schema, context, valuesFromResults } = options as BatchDelegateOptions
   const rootValue = options.rootValue ?? (schema as SubschemaConfig).rootValue ?? info.rootValue ?? null
-  return batchDelegateToSchema({ ...options, rootValue, info: withOwnBatches(info) })
+  const given = { ...options, rootValue, info: withOwnBatches(info, context) }
+  return withoutPath(batchDelegateToSchema({ ...given, valuesFromResults: keepingFailures(valuesFromResults) }))
 }
 
-/** The same for the batches of type merging. */
-export function mergeWithOwnBatches(merge: Merge): Merge {
+type ValuesFromResults = BatchDelegateOptions['valuesFromResults']
+
+/** A row that has failed shows no key, so a key that is left without a row may be its. */
+function keepingFailures(match: ValuesFromResults): ValuesFromResults {
+  if (!match) return
+  return (results, keys) => {
+    const values = match(results, keys)
+    const failure = firstFailure(results)
+    return failure && Array.isArray(values) ? keys.map((_, at) => values[at] ?? failure) : values
+  }
+}
+
+/** The same for the batches of type merging. `schema` is the source's. */
+export function mergeWithOwnBatches(merge: Merge, schema: GraphQLSchema): Merge {
   return Object.fromEntries(Object.entries(merge).map(([type, config]) => {
-    const entryPoints = config.entryPoints?.map(entryPoint => withResolver(entryPoint, type))
-    return [type, entryPoints ? { ...config, entryPoints } : withResolver(config, type)]
+    const entryPoints = config.entryPoints?.map(entryPoint => withResolver(entryPoint, type, schema))
+    return [type, entryPoints ? { ...config, entryPoints } : withResolver(config, type, schema)]
   }))
 }
 
-function withResolver<Config extends EntryPoint>(config: Config, type: string): Config {
-  const given = config.resolve ?? createMergedTypeResolver(config, type)
+function withResolver<Config extends EntryPoint>(config: Config, type: string, schema: GraphQLSchema): Config {
+  const { valuesFromResults, selectionSet } = config
+  const matching = { valuesFromResults: keepingFailures(valuesFromResults) }
+  const given = config.resolve ?? createMergedTypeResolver({ ...config, ...matching }, type)
   if (!given) return config
-  const resolve: MergedTypeResolver = (value, context, info, ...rest) =>
-    given(value, context, withOwnBatches(info), ...rest)
+
+  // `valuesFromResults` matches rows by their key, whatever the caller has selected.
+  const keyFields = (valuesFromResults && selectionSet ? parseSelectionSet(selectionSet).selections : [])
+    .filter(node => 'name' in node && fieldIn(schema, type, node.name.value))
+  const withKey = memoizeByIdentity((set: SelectionSetNode) =>
+    keyFields.length ? { ...set, selections: [...set.selections, ...keyFields] } : set)
+
+  const resolve: MergedTypeResolver = async (value, context, info, subschema, set, ...rest) => {
+    const row: unknown = await given(value, context, withOwnBatches(info, context), subschema, withKey(set), ...rest)
+    return sourceErrorIn(row)?.fromSibling() ?? row
+  }
   return { ...config, resolve }
 }

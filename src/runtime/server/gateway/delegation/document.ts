@@ -25,7 +25,7 @@ import { byConditions, fragmentsOf, isCondition, isIncluded, isIncremental, oper
 
 /** Gives the document to execute, for the variables as the caller sent them. */
 export function prepareForStitcher(
-  { document, name }: Operation,
+  { document, name }: Pick<Operation, 'document' | 'name'>,
   schema: GraphQLSchema,
 ): (variables: Variables) => DocumentNode {
   const delegated = findDelegatedSets(document, schema)

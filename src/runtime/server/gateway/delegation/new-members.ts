@@ -6,10 +6,10 @@ import { GraphQLObjectType, isInterfaceType, isObjectType, TypeInfo, visit, visi
 import { LRUCache } from 'lru-cache'
 import { once } from '../../core/result'
 import { findTypenames, replaceTypenames } from '../typenames'
-import { readDelegated } from './values'
+import { readFetched } from './values'
 
 /** An interface's name, and that of one of its fields. */
-type Coordinate = [string, string]
+export type Coordinate = [string, string]
 
 const standIns = new WeakMap<GraphQLSchema, LRUCache<string, GraphQLObjectType>>()
 
@@ -25,14 +25,25 @@ export function prepareNewMembers(
   const interfaceFields = once(() => findInterfaceFields(document, remote))
 
   return data => replaceTypenames(data, typenames, (name, object, { fields }) => {
-    if (remote.getType(name) || !/^[a-z]\w*$/i.test(name)) return name
+    if (remote.getType(name)) return name
     const received = [...fields].filter(([key]) => Object.hasOwn(object, key)).flatMap(([, nodes]) => nodes)
     const coordinates = received.map(node => interfaceFields().get(node)).filter(coordinate => !!coordinate)
-    const key = `new ${name} ${coordinates}`
-    const known = standInsOf(gateway)
-    if (!known.has(key)) known.set(key, createStandIn(name, coordinates, remote, gateway))
-    return key
+    return admitNewMember(name, coordinates, remote, gateway)
   })
+}
+
+/** Gives the key of a stand-in for a type of which the remote has sent these fields. */
+export function admitNewMember(
+  name: string,
+  coordinates: Coordinate[],
+  remote: GraphQLSchema,
+  gateway: GraphQLSchema,
+): string {
+  if (!/^[a-z]\w*$/i.test(name)) return name
+  const key = `new ${name} ${coordinates}`
+  const known = standInsOf(gateway)
+  if (!known.has(key)) known.set(key, createStandIn(name, coordinates, remote, gateway))
+  return key
 }
 
 function findInterfaceFields(document: DocumentNode, remote: GraphQLSchema): Map<FieldNode, Coordinate> {
@@ -65,8 +76,8 @@ function createStandIn(
       .filter(member => remote.getType(member.name))
       .toSorted((a, b) => Number(!!fieldNodesByField[a.name]?.[field]) - Number(!!fieldNodesByField[b.name]?.[field]))
       .map(member => member.getFields()[field]!.resolve)
-    const resolve = resolvers.includes(readDelegated) ? undefined : resolvers[0]
-    fields[field] = { ...shown.toConfig().fields[field]!, resolve: resolve ?? readDelegated }
+    const resolve = resolvers.includes(readFetched) ? undefined : resolvers[0]
+    fields[field] = { ...shown.toConfig().fields[field]!, resolve: resolve ?? readFetched }
   }
   return new GraphQLObjectType({ name, fields, extensions: { isStandIn: true } })
 }

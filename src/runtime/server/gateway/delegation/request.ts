@@ -61,7 +61,7 @@ export function withOperationDirectives(
 }
 
 /** The caller's variables, as a source wants them. What a resolver gives in `args` is its own matter. */
-function serializedVariables(info: GraphQLResolveInfo, context: unknown): Variables {
+export function serializedVariables(info: GraphQLResolveInfo, context: unknown): Variables {
   const { schema, operation, variableValues } = info
   const sent = sentVariablesOf({ operation, context })
   return Object.fromEntries(Object.entries(variableValues).map(([name, value]) => {

@@ -1,9 +1,10 @@
 // Where middleware cannot have what it asks for, it gets an error. A silent `undefined` would let everyone through.
-import { isExternalObject } from '@graphql-tools/delegate'
 import type { GraphQLResolveInfo } from 'graphql'
 import { isAbstractType, TypeInfo, visit, visitWithTypeInfo } from 'graphql'
 import { fingerprint } from '../../core/fingerprint'
+import { sourceErrorIn } from '../../core/source-errors'
 import { isRowField } from '../../core/source-rules'
+import { isDelegated } from '../delegation/values'
 import type { FieldCall } from './define'
 
 type Finish = (call: FieldCall) => unknown
@@ -24,12 +25,12 @@ export function refusingChangedArguments({ args, info }: FieldCall, finish: Fini
 /** The parent, except that reading one of `fields` which it does not hold is an error. */
 export function refusingMissingFields(parent: object, fields: Set<string>, info: GraphQLResolveInfo): object {
   const { parentType, fieldName } = info
-  const isShadowed = (name: string): boolean => isExternalObject(parent) && aliasesOf(info).has(`${parentType}.${name}`)
+  const isShadowed = (name: string): boolean => isDelegated(parent) && aliasesOf(info).has(`${parentType}.${name}`)
 
   return new Proxy(parent, {
     get(target, key) {
       const isMissing = typeof key === 'string' && fields.has(key) && (!(key in parent) || isShadowed(key))
-      if (!isMissing) return Reflect.get(target, key)
+      if (!isMissing) return unlessFailed(Reflect.get(target, key))
       const cure = isRowField(parentType.getFields()[key] ?? parentType.getFields()[fieldName]!)
         ? 'A row holds no relations, and only some columns if it came by delegation. Use a rule in `permissions`.'
         : `Give the field a resolver with \`selectionSet: '{ ${key} }'\`, and use no alias of that name.`
@@ -37,6 +38,13 @@ export function refusingMissingFields(parent: object, fields: Set<string>, info:
       throw new Error(`Middleware on "${guarded}" read "${key}", which its parent does not hold. ${cure}`)
     },
   })
+}
+
+/** A source's error stands in the place of the field that has failed, and would pass for true. */
+function unlessFailed(value: unknown): unknown {
+  const failure = value instanceof Error ? sourceErrorIn(value) : undefined
+  if (failure) throw failure.withoutPaths()
+  return value
 }
 
 const aliases = new WeakMap<object, Set<string>>()

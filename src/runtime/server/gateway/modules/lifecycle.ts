@@ -10,7 +10,7 @@ export interface Lifecycle {
   start: () => Promise<void>
   stop: () => Promise<void>
   createContext: (event: never) => Promise<object>
-  /** Gives each operation its loaders. */
+  /** Gives each query, each root field of a mutation and each event of a subscription its loaders. */
   step?: Step
 }
 
@@ -37,6 +37,9 @@ export function createLifecycle(modules: Module[], createBase: (event: never) =>
 
   const step: Step = async (run, next) => {
     renewLoaders(run.context)
+    if (run.operation.type === 'mutation') {
+      run.settings = { ...run.settings, beforeMutationField: () => renewLoaders(run.context) }
+    }
     const output = await next(run)
     if (!isStream(output) || run.operation.type !== 'subscription') return output
     return wrapStream(output, (pull) => {

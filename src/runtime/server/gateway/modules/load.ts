@@ -1,4 +1,4 @@
-import type { DefinitionNode, DocumentNode } from 'graphql'
+import type { ASTNode, DefinitionNode, DocumentNode } from 'graphql'
 import { GraphQLError, Kind, Lexer, parse, Source, TokenKind } from 'graphql'
 import { isRecord } from '../../../shared/records'
 import type { FieldMiddleware, GraphQLModule } from './define'
@@ -127,6 +127,11 @@ export function describeError({ locations, nodes, source, message }: GraphQLErro
   const place = locations?.at(-1)
   const file = nodes?.findLast(node => node.loc)?.loc?.source ?? source
   return place && file ? `${file.name}:${place.line}:${place.column}  ${message}` : message
+}
+
+/** A node's file, line and column. */
+export function describePlace(node: ASTNode): string {
+  return describeError(new GraphQLError('', { nodes: node })).trim()
 }
 
 /** The modules named by `only`, or all, with their dependencies before them. Loads no other. */

@@ -1,4 +1,3 @@
-import { isExternalObject } from '@graphql-tools/delegate'
 import type { GraphQLFieldResolver, GraphQLSchema } from 'graphql'
 import { defaultFieldResolver, isIntrospectionType, isObjectType } from 'graphql'
 import { isRecord } from '../../../shared/records'
@@ -7,6 +6,8 @@ import { executionOf, refuseOperation } from '../../core/execution'
 import { isPromise } from '../../core/result'
 import { isRowField, originOf } from '../../core/source-rules'
 import { fieldAliases, matcher } from '../../core/coordinates'
+import { isAnswered } from '../delegation/values'
+import { provideFor } from '../fetch/objects'
 import type { FieldCall, FieldMiddleware } from './define'
 import { refusingChangedArguments, refusingMissingFields } from './fail-closed'
 import { createGuard } from './guard'
@@ -108,12 +109,13 @@ function around(resolve: Resolver, chain: Chain, strictness: Strictness): Resolv
     const call = { parent, args, context, info } as FieldCall
     if (!isRecord(parent)) return chain(call, last)
 
-    const isDelegated = isExternalObject(parent)
+    const isDelegated = isAnswered(parent)
     const finish = isDelegated && !strictness.isResolvedByModule ? refusingChangedArguments(call, last) : last
     const required = isDelegated ? strictness.requiredOfDelegated : strictness.requiredOfOwn
     if (!required.size) return chain(call, finish)
 
-    const strict = refusingMissingFields(parent, required, info)
+    const provided = provideFor(parent, info)
+    const strict = refusingMissingFields(provided instanceof Error ? parent : provided as object, required, info)
     return chain({ ...call, parent: strict }, final => finish(final.parent === strict ? { ...final, parent } : final))
   }
 }

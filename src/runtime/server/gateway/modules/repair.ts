@@ -6,7 +6,7 @@ import { isRecord } from '../../../shared/records'
 import { inputsOf } from '../../core/coordinates'
 import { isPlain, markPlain, schemaFields } from '../../core/source-rules'
 import type { Resolver } from '../../execute/state'
-import { readDelegated } from '../delegation/values'
+import { readFetched } from '../delegation/values'
 import type { Module } from './load'
 import { fieldsOf } from './load'
 
@@ -25,7 +25,7 @@ export function unwrapResolvers(schema: GraphQLSchema, modules: Module[]): void 
     const entry = given.get(coordinate)
     const own = (isRecord(entry) ? entry.resolve : entry) as Resolver | undefined
     const merged = mergedTypes[getNamedType(field.type).name]
-    if (merged && !merged.resolvers.size) field.resolve = own?.bind(undefined) ?? readDelegated
+    if (merged && !merged.resolvers.size) field.resolve = own?.bind(undefined) ?? readFetched
 
     // Each is bound anew, and so has lost its mark. A module's is plain if its `selectionSet` says what it reads.
     const wasPlain = isRecord(entry) ? !!entry.selectionSet : isPlain(own)

@@ -1,6 +1,5 @@
 // The stitcher merges the types, and gives them resolvers that delegate. Here the local sources' own functions take
 // their place, so that middleware and plugins wrap the real resolver, and see its real parent.
-import { isExternalObject } from '@graphql-tools/delegate'
 import { getRootTypeNames } from '@graphql-tools/utils'
 import type {
   GraphQLAbstractType,
@@ -21,9 +20,10 @@ import {
 import { isPlain, markPlain } from '../../core/source-rules'
 import { actsAsDefault } from '../../execute/default-resolvers'
 import type { Resolver } from '../../execute/state'
-import { readDelegated } from '../delegation/values'
+import { ANSWER_MARKS, isAnswered, readFetched } from '../delegation/values'
 import type { Adapter, Field } from './adapt'
 import { adaptArguments, adaptDefaults, adaptResolver, createAdapter, keepingLeaves, serializingArguments } from './adapt'
+import { isConverted } from './leaves'
 import type { Owners } from './owners'
 import { createOwners } from './owners'
 
@@ -36,6 +36,8 @@ export interface Embedding {
   overridden?: Set<string>
   /** Whether resolvers can delegate to any source by hand, as with `context.schemas`. */
   hasHandles?: boolean
+  /** By coordinate, the fields whose values come from a local source's root field. */
+  joinedTo?: Map<string, GraphQLSchema>
 }
 
 /** One type of the gateway, and how it is defined. */
@@ -48,11 +50,13 @@ interface Definitions {
 }
 
 /** Changes the stitched schema in place. Its types are copies, so the sources' own stay as they are. */
-export function embed(gateway: GraphQLSchema, { embedded, delegated, overridden, hasHandles }: Embedding): void {
+export function embed(gateway: GraphQLSchema, embedding: Embedding): void {
+  const { embedded, delegated, overridden, hasHandles, joinedTo = new Map() } = embedding
   const roots = getRootTypeNames(gateway)
   const types = Object.values(gateway.getTypeMap()).filter(type => !isIntrospectionType(type))
   for (const type of types) {
     if (isScalarType(type) && overridden?.has(type.name)) type.extensions = { ...type.extensions, isFromModule: true }
+    if (isConverted(type)) type.extensions = { ...type.extensions, isConverted: true }
   }
 
   const leafOf = (name: string): ReturnType<GraphQLSchema['getType']> =>
@@ -64,7 +68,7 @@ export function embed(gateway: GraphQLSchema, { embedded, delegated, overridden,
   const adaptersOf = (name: string): Adapter[] => adapters.filter(({ source }) => source.getType(name))
   const hasSharedTypes = types.some(type =>
     (isObjectType(type) || isAbstractType(type)) && !roots.has(type.name) && adaptersOf(type.name).length > 1)
-  const owners = hasSharedTypes ? createOwners(embedded) : undefined
+  const owners = hasSharedTypes ? createOwners(embedded, joinedTo) : undefined
 
   for (const type of types) {
     const definitions: Definitions = {
@@ -114,10 +118,10 @@ function embedFields(type: GraphQLObjectType, definitions: Definitions): void {
       if (ownArguments) field.extensions = { ...field.extensions, ownArguments }
     }
     // A field of a remote, or one that a module leaves to the default resolver.
-    if (!resolvers.size && field.resolve && field.resolve !== readDelegated) continue
+    if (!resolvers.size && field.resolve && field.resolve !== readFetched) continue
 
     const resolve = resolvers.size ? resolverByOwner(resolvers, owners) : undefined
-    field.resolve = mayBeDelegated ? unlessDelegated(resolve, keepingLeaves(readDelegated, field)) : resolve
+    field.resolve = mayBeDelegated ? unlessDelegated(resolve, keepingLeaves(readFetched, field)) : resolve
   }
 }
 
@@ -143,10 +147,10 @@ function resolverByOwner(resolvers: Map<GraphQLSchema, Resolver | undefined>, ow
 }
 
 function unlessDelegated(own: Resolver | undefined, read: Resolver): Resolver {
-  if (!own && read === readDelegated) return read
+  if (!own && read === readFetched) return read
   const resolve: Resolver = (parent, args, context, info) =>
-    (isExternalObject(parent) ? read : own ?? defaultFieldResolver)(parent, args, context, info)
-  if (!own) actsAsDefault(resolve, isExternalObject)
+    (isAnswered(parent) ? read : own ?? defaultFieldResolver)(parent, args, context, info)
+  if (!own) actsAsDefault(resolve, ANSWER_MARKS)
   return isPlain(own) ? markPlain(resolve) : resolve
 }
 
@@ -164,7 +168,7 @@ function embedIsTypeOf(type: GraphQLObjectType, { adapters, owners, mayBeDelegat
     isTypeOf = (value, context, info) => pick(info)?.(value, context, info) ?? !pick(info)
   }
   type.isTypeOf = isTypeOf && mayBeDelegated
-    ? (value, context, info) => isExternalObject(value) || isTypeOf(value, context, info)
+    ? (value, context, info) => isAnswered(value) || isTypeOf(value, context, info)
     : isTypeOf
 }
 
@@ -189,6 +193,6 @@ function embedResolveType(type: GraphQLAbstractType, definitions: Definitions): 
   }
   // The default one reads a delegated value's `__typename` by itself.
   type.resolveType = resolveType && mayBeDelegated
-    ? (value, ...rest) => isExternalObject(value) ? value.__typename : resolveType(value, ...rest)
+    ? (value, ...rest) => isAnswered(value) ? value.__typename as string : resolveType(value, ...rest)
     : resolveType
 }

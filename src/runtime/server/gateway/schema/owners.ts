@@ -8,15 +8,18 @@ import { ROOTS } from '../definition'
 /** Gives the source of the nearest value, at or above a field, that only one source can have made. */
 export type Owners = (info: GraphQLResolveInfo) => GraphQLSchema | undefined
 
-export function createOwners(sources: GraphQLSchema[]): Owners {
+export function createOwners(sources: GraphQLSchema[], joinedTo: Map<string, GraphQLSchema>): Owners {
   const ofTypes = new Map<string, GraphQLSchema | undefined>()
   for (const source of sources) {
     for (const name of Object.keys(source.getTypeMap())) ofTypes.set(name, ofTypes.has(name) ? undefined : source)
   }
 
+  const typesWithJoins = new Set([...joinedTo.keys()].map(coordinate => coordinate.split('.')[0]))
   const ofRootFields = new WeakMap<ResponsePath, GraphQLSchema | undefined>()
   function ownerAt(path: ResponsePath, typename: string, info: GraphQLResolveInfo): GraphQLSchema | undefined {
-    if (!ROOTS.includes(typename)) return ofTypes.get(typename)
+    const hasJoin = path !== info.path && typesWithJoins.has(typename)
+    const joined = hasJoin ? joinedTo.get(`${typename}.${fieldNameAt(path, info)}`) : undefined
+    if (!ROOTS.includes(typename)) return joined ?? ofTypes.get(typename)
     if (!ofRootFields.has(path)) {
       const name = fieldNameAt(path, info)
       const hasField = (type: unknown): boolean => isObjectType(type) && !!type.getFields()[name]

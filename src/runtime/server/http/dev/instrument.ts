@@ -16,7 +16,9 @@ import { createDevtoolsRoute } from './route'
 /** What development adds to the parts of the server, as they are wired. */
 export interface Instrument {
   operations: (initial: OwnOperations) => OwnOperations
-  source: (source: Source, definition: SourceDefinition, address?: RemoteAddress) => Source
+  noteSource: (definition: SourceDefinition, address?: RemoteAddress) => void
+  /** For a remote or a subgraph. */
+  watch: (remote: Source) => Source
   steps: (steps: Step[]) => Step[]
   route: (parts: DevtoolsParts) => Route
   /** Calls back when a rebuilt server takes this one's place. */
@@ -27,10 +29,10 @@ export function createInstrument(operationsFile: string, script: string): Instru
   const journal: Journal = { sources: [], traces: [] }
   return {
     operations: initial => reloading(operationsFile, initial),
-    source(source, definition, address) {
-      journal.sources.push({ name: source.name, type: source.type, detail: describe(definition, address) })
-      return source.type === 'remote' ? tracingCalls(source) : source
+    noteSource(definition, address) {
+      journal.sources.push({ name: definition.name, type: definition.type, detail: describe(definition, address) })
     },
+    watch: tracingCalls,
     steps: steps => tracingSteps(journal, steps),
     route: parts => createDevtoolsRoute(journal, script, parts),
     onReplaced: onNextWorker,
@@ -62,6 +64,7 @@ function reloading(file: string, initial: OwnOperations): OwnOperations {
 /** A URL's credentials, path and query may all be secret, and so are the values of headers. */
 function describe(source: SourceDefinition, address?: RemoteAddress): string {
   if (source.type === 'local') return ''
+  if (source.type === 'supergraph') return source.subgraphs.map(({ name }) => name).join(', ')
   const origin = URL.canParse(String(address?.url)) ? new URL(address!.url).origin : 'URL set by middleware'
   const headers = Object.keys(address?.headers ?? {}).map(name => `${name}: [redacted]`)
   return [origin, ...headers, ...source.mount ? [] : ['not mounted']].join(', ')

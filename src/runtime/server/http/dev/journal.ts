@@ -1,9 +1,11 @@
 import { redact } from '../../../shared/redact'
 import type { OperationType } from '../../../shared/wire'
 import type { Context } from '../../core/caller'
-import type { Result } from '../../core/result'
+import type { Result, Runner } from '../../core/result'
 import type { Step } from '../../core/steps'
 import type { Source } from '../../gateway/source'
+
+type Way = 'forward' | 'fetch plan' | 'graphql-tools'
 
 export interface Trace {
   time: number
@@ -13,7 +15,7 @@ export interface Trace {
   duration?: number
   isCacheHit?: boolean
   errors: string[]
-  upstream: { remote: string, duration: number, errors: number }[]
+  upstream: { remote: string, way: Way, duration: number, errors: number }[]
 }
 
 export interface Journal {
@@ -57,15 +59,29 @@ export function tracingSteps(journal: Journal, steps: Step[]): Step[] {
 }
 
 export function tracingCalls(remote: Source): Source {
-  const prepare: Source['prepare'] = (document, text) => {
-    const run = remote.prepare(document, text)
-    return async (variables, context) => {
-      const started = performance.now()
-      const output = await run(variables, context)
-      const errors = (output as Result).errors?.length ?? 0
-      traceOf(context)?.upstream.push({ remote: remote.name, duration: performance.now() - started, errors })
+  type Output = ReturnType<Runner>
+
+  async function traced(way: Way, context: Context, call: () => Output): Promise<Awaited<Output>> {
+    const started = performance.now()
+    let errors = 1
+    try {
+      const output = await call()
+      errors = (output as Result).errors?.length ?? 0
       return output
     }
+    finally {
+      traceOf(context)?.upstream.push({ remote: remote.name, way, duration: performance.now() - started, errors })
+    }
   }
-  return { ...remote, prepare }
+
+  const tracing = (way: Way): Source['prepare'] => (document, text) => {
+    const run = remote.prepare(document, text)
+    return (variables, context) => traced(way, context, () => run(variables, context))
+  }
+  return {
+    ...remote,
+    prepare: tracing('forward'),
+    prepareDelegated: tracing('graphql-tools'),
+    send: (operation, variables, context) => traced('fetch plan', context, () => remote.send(operation, variables, context)),
+  }
 }

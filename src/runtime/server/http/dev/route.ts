@@ -1,36 +1,57 @@
+import type { DocumentNode } from 'graphql'
 import { redact } from '../../../shared/redact'
 import { refusal } from '../../core/errors'
-import type { OperationRecord, OwnOperations } from '../../core/operations'
+import type { Operation, OperationRecord, OwnOperations } from '../../core/operations'
 import type { Reply } from '../../core/result'
+import { memoizeByIdentity } from '../../core/memoize'
+import type { Explanation } from '../../gateway/fetch/explain'
+import { explain } from '../../gateway/fetch/explain'
 import type { Gateway } from '../../gateway/gateway'
 import type { Plan } from '../../gateway/plan'
+import { keepRootFields } from '../../gateway/plan'
 import type { Route } from '../route'
 import type { Journal } from './journal'
 
 export interface DevtoolsState extends Pick<Journal, 'sources' | 'traces'> {
-  operations: (Pick<OperationRecord, 'name' | 'type' | 'private' | 'file'> & { document: string, plan: string })[]
+  operations: DescribedOperation[]
+}
+
+interface DescribedOperation extends Pick<OperationRecord, 'name' | 'type' | 'private' | 'file'> {
+  document: string
+  plan: string
+  fetches: Explanation[]
 }
 
 export interface DevtoolsParts {
   operations: OwnOperations
-  prepare: Gateway['prepare']
+  gateway: Gateway
   modules: string[]
   hasPlugins: boolean
 }
 
 /** The DevTools tab: its page, and with `?state` what it shows. `script` is the URL of the panel, which Vite serves. */
 export function createDevtoolsRoute(journal: Journal, script: string, parts: DevtoolsParts): Route {
-  const { operations, prepare, modules, hasPlugins } = parts
+  const { operations, gateway, modules, hasPlugins } = parts
 
-  function describe({ name, type, private: isPrivate, file }: OperationRecord): DevtoolsState['operations'][number] {
+  const fetchesOf = memoizeByIdentity(async (operation: Operation): Promise<Explanation[]> => {
+    const { forwarded, executed } = gateway.prepare(operation).plan
+    const part = (owner?: object): DocumentNode => keepRootFields(operation.document, name => forwarded.get(name) === owner)
+    const supergraphs = [...new Set(forwarded.values())].filter(({ inner, renames }) => inner && !renames)
+    return [
+      ...executed === 'gateway' ? explain(await gateway.schema(), part()) : [],
+      ...supergraphs.flatMap(source => explain(source.inner!(), part(source))),
+    ]
+  })
+
+  async function describe({ name, type, private: isPrivate, file }: OperationRecord): Promise<DescribedOperation> {
     const operation = operations.byName(name)!
-    const plan = describePlan(prepare(operation).plan) + (hasPlugins ? ', inside the plugins' : '')
-    return { name, type, private: isPrivate, file, document: operation.text, plan }
+    const plan = describePlan(gateway.prepare(operation).plan) + (hasPlugins ? ', inside the plugins' : '')
+    return { name, type, private: isPrivate, file, document: operation.text, plan, fetches: await fetchesOf(operation) }
   }
 
   return {
     methods: ['GET'],
-    answer(request) {
+    async answer(request) {
       if (request.search() !== '?state') return page(script)
       // `cors` opens the API to other origins, and never what other callers have sent to it.
       if (request.header('origin') && request.header('sec-fetch-site') !== 'same-origin') {
@@ -39,7 +60,7 @@ export function createDevtoolsRoute(journal: Journal, script: string, parts: Dev
       const state = {
         sources: [...journal.sources, ...modules.map(name => ({ name, type: 'module', detail: '' }))],
         traces: redact(journal.traces),
-        operations: operations.records().map(describe),
+        operations: await Promise.all(operations.records().map(describe)),
       }
       return { status: 200, body: JSON.stringify(state) }
     },

@@ -1,0 +1,114 @@
+// Makes a field's plan when its resolver first runs, and keeps it for as long as the document lives.
+import type { FieldNode, GraphQLResolveInfo, OperationDefinitionNode } from 'graphql'
+import { getNamedType, isCompositeType } from 'graphql'
+import { memoizeByIdentity } from '../../core/memoize'
+import { subselections } from '../../core/selection'
+import { mergeNodes } from './keys'
+import type { FetchPlan, Graph, Join, Slot } from './plan'
+import { Unplannable } from './plan'
+import type { Planner } from './planner'
+import { emptyPlace, planPosition } from './planner'
+import { printSteps } from './print'
+import { createRoutes } from './routes'
+import type { Service } from './service'
+import { fieldIn, mergeOf } from './service'
+import { emptyStep, orderSteps } from './steps'
+
+/** What a plan depends on. */
+export type FieldInfo = Pick<
+  GraphQLResolveInfo,
+  'schema' | 'operation' | 'fragments' | 'variableValues' | 'fieldNodes' | 'fieldName' | 'parentType'
+>
+
+/** A `@resolve` field, or a root field with the services that may answer it. */
+export type Start = { join: Join } | { owners: Service[], obstacle?: string }
+
+export type Plans = (start: Start, info: FieldInfo) => FetchPlan | Unplannable
+
+interface Variant {
+  start: Start
+  info: Pick<FieldInfo, 'schema' | 'fieldNodes' | 'fragments'>
+  conditions: [name: string, value: unknown][]
+  plan: FetchPlan | Unplannable
+}
+
+/** For one field, over its parent types and the values of `@skip` and `@include`. */
+const MAX_VARIANTS = 64
+
+export function createPlans(graph: Graph): Plans {
+  const routes = createRoutes(graph.schema, graph.services)
+  const variantsOf = memoizeByIdentity((_: OperationDefinitionNode) =>
+    memoizeByIdentity((_: FieldNode): Variant[] => []))
+
+  function tryToPlan(start: Start, info: FieldInfo, conditions: Planner['conditions']): FetchPlan | Unplannable {
+    const fragments = new Map(Object.entries(info.fragments))
+    const attempt = (service: Service): FetchPlan | Unplannable => {
+      const { schema, variableValues: variables } = info
+      const planner = { graph, routes, schema, fragments, variables, conditions, typeConditions: new Set<string>() }
+      try {
+        return planField({ ...planner, placeCount: 0 }, start, service, info)
+      }
+      catch (error) {
+        if (error instanceof Unplannable) return error
+        throw error
+      }
+    }
+    if ('join' in start) return attempt(start.join.service)
+    if (start.obstacle) return new Unplannable(start.obstacle)
+
+    const attempts = start.owners.map(attempt)
+    const plans = attempts.filter((plan): plan is FetchPlan => !(plan instanceof Unplannable))
+    return plans.toSorted((a, b) => a.steps.length - b.steps.length)[0] ?? attempts[0]!
+  }
+
+  return (start, info) => {
+    const { schema, operation, fieldNodes, fragments } = info
+    const variants = variantsOf(operation)(fieldNodes[0]!)
+    const known = variants.find(variant => variant.start === start && fits(variant, info))
+    if (known) return known.plan
+
+    const conditions = new Map<string, unknown>()
+    const plan = tryToPlan(start, info, conditions)
+    const variant = { start, info: { schema, fieldNodes, fragments }, conditions: [...conditions], plan }
+    if (variants.length < MAX_VARIANTS) variants.push(variant)
+    return plan
+  }
+}
+
+/** Two documents may share an operation's node, and differ in their fragments. */
+function fits({ info: planned, conditions }: Variant, info: FieldInfo): boolean {
+  return planned.schema === info.schema
+    && holdsTheSame(planned.fieldNodes, info.fieldNodes)
+    && holdsTheSame(planned.fragments, info.fragments)
+    && conditions.every(([name, value]) => info.variableValues[name] === value)
+}
+
+function holdsTheSame<Nodes extends object>(a: Nodes, b: Nodes): boolean {
+  if (a === b) return true
+  const keys = Object.keys(a) as (keyof Nodes)[]
+  return keys.length === Object.keys(b).length && keys.every(key => a[key] === b[key])
+}
+
+function planField(planner: Planner, start: Start, service: Service, info: FieldInfo): FetchPlan {
+  const { parentType, fieldName, fieldNodes, operation } = info
+  const join = 'join' in start ? start.join : undefined
+  const type = getNamedType((join?.rootField ?? fieldIn(service.schema, parentType.name, fieldName)!).type)
+  const provided = join ? undefined : mergeOf(service, parentType.name)?.fields?.[fieldName]?.provides
+  const request = {
+    selected: subselections(fieldNodes),
+    required: join?.matchBy ? [join.matchBy.set] : [],
+    provided: provided ? [provided] : [],
+    onlyType: join?.onlyType,
+  }
+
+  const below = isCompositeType(type) ? planPosition(planner, service, type, request) : undefined
+  const slot: Slot = { key: 'value', node: mergeNodes([...fieldNodes]), below }
+  const base = { ...emptyStep(service, emptyPlace(parentType.name)), slots: [slot] }
+  const first: FetchPlan['first'] = join
+    ? { ...base, kind: 'join', join, definition: parentType.getFields()[fieldName]! }
+    : { ...base, kind: 'root', rootType: parentType }
+
+  const steps = orderSteps(first)
+  printSteps(steps, operation, planner.typeConditions)
+  return { first, steps }
+}

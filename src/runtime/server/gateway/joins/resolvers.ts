@@ -1,0 +1,150 @@
+// The resolvers of `@resolve` fields.
+import type { SubschemaConfig } from '@graphql-tools/delegate'
+import { delegateToSchema, getSubschema, getUnpathedErrors, resolveExternalValue } from '@graphql-tools/delegate'
+import type DataLoader from 'dataloader'
+import type { FieldNode, GraphQLInputType, GraphQLResolveInfo, GraphQLSchema, SelectionSetNode } from 'graphql'
+import { defaultFieldResolver, getNamedType, Kind, OperationTypeNode } from 'graphql'
+import type { Context } from '../../core/caller'
+import { subselections } from '../../core/selection'
+import type { Resolver } from '../../execute/state'
+import { isAnswered, isDelegated, parseLeaves, readFetched } from '../delegation/values'
+import { fitInput } from '../fetch/call'
+import { selectedOf } from '../fetch/objects'
+import type { Join } from '../fetch/plan'
+import { Unplannable } from '../fetch/plan'
+import type { Plans } from '../fetch/plans'
+import { runPlan } from '../fetch/run'
+import type { FieldDefinition } from '../fetch/service'
+import { mapArguments, serializeInput } from '../schema/inputs'
+import { mapInputLeaves } from '../schema/leaves'
+import type { Finder, JoinCall } from './batches'
+import { joinInBatch } from './batches'
+import type { JoinDirective } from './directive'
+import type { Matching } from './match'
+import { onlyOfType, readPath, toList } from './match'
+
+type Find = (key: NonNullable<unknown>, call: JoinCall, parent: unknown) => unknown
+
+/** A null key gives null with no call. */
+function byKey({ at }: JoinDirective, find: Find): Resolver {
+  return (parent, args, context, info) => {
+    const key = readPath(parent, at)
+    const needsNoCall = key == null || key instanceof Error || (Array.isArray(key) && !key.length)
+    return needsNoCall ? key : find(key, { args, context: context as Context, info }, parent)
+  }
+}
+
+/** With no `from`, for a leaf, or for an object that is not fetched. */
+export function fromParent({ at }: JoinDirective): Resolver {
+  return (parent, _, __, info) => isAnswered(parent) ? parseLeaves(readPath(parent, at), info) : readPath(parent, at)
+}
+
+/** An object at `at` is fetched with the caller's selection, under an alias of its own for each response key. */
+export function aliasOf({ alias, name }: FieldNode): string {
+  return `_at_${(alias ?? name).value}`
+}
+
+export function fromFetchedParent({ at }: JoinDirective): Resolver {
+  return (parent, _, context, info) => {
+    if (!isAnswered(parent)) return readPath(parent, at)
+    const path = [...at.slice(0, -1), aliasOf(info.fieldNodes[0]!)]
+    const value = readPath(parent, path)
+    if (!isDelegated(parent)) return value
+    const source = getSubschema(parent as never, path[0]!)
+    return resolveExternalValue(value, getUnpathedErrors(parent as never), source, context as Context, info)
+  }
+}
+
+export function fromLoader(directive: JoinDirective, name: string): Resolver {
+  return byKey(directive, (key, { context, info }) => {
+    const loader = (context.loaders as Record<string, DataLoader<unknown, unknown>>)[name]!
+    if (!Array.isArray(key)) return loader.load(key)
+    const loads = key.map(each => each == null ? null : loader.load(each).catch(error => error))
+    return Promise.all(loads).then(answers => toList(info.returnType, answers))
+  })
+}
+
+export function fromFinder(directive: JoinDirective, finder: Finder): Resolver {
+  return byKey(directive, (key, call) => joinInBatch(finder, key, call))
+}
+
+/** The root field's resolver is called as it stands before middleware, and its rows are completed like any others. */
+export function fromLocalRoot(
+  directive: JoinDirective,
+  { field, argument, isBatched }: { field: FieldDefinition, argument: { name: string, type: GraphQLInputType }, isBatched: boolean },
+  matching: Matching & { matchSet?: SelectionSetNode },
+  schema: GraphQLSchema,
+): Resolver {
+  const resolve = field.resolve ?? defaultFieldResolver
+  const defaults = Object.fromEntries(field.args.flatMap(({ name, defaultValue }) =>
+    defaultValue === undefined ? [] : [[name, defaultValue]]))
+
+  function find(key: unknown, { args, context, info }: JoinCall): unknown {
+    const fieldNodes = withSelection(info, [...subselections(info.fieldNodes), ...matching.matchSet ? [matching.matchSet] : []])
+    const rootInfo = { ...info, fieldName: field.name, fieldNodes, parentType: schema.getQueryType()!, returnType: field.type }
+    return resolve(info.rootValue, { ...defaults, ...args, [argument.name]: toInternal(key) }, context, rootInfo)
+  }
+
+  /** As the resolver would get it from a caller. */
+  function toInternal(key: unknown): unknown {
+    const fitted = fitInput(key, argument.type)
+    if (getNamedType(argument.type).name === 'ID') return Array.isArray(fitted) ? fitted.map(String) : String(fitted)
+    return mapInputLeaves(fitted, argument.type, (value, type) => typeof value === 'object' ? value : parseOrKeep(type, value))
+  }
+  return fromFinder(directive, { ...matching, isBatched, find })
+}
+
+/** A key from a remote is serialized, and one from a local parent may be an internal value already. */
+function parseOrKeep(type: { parseValue: (value: unknown) => unknown }, value: unknown): unknown {
+  try {
+    return type.parseValue(value)
+  }
+  catch {
+    return value
+  }
+}
+
+function withSelection({ fieldNodes: [node] }: GraphQLResolveInfo, sets: SelectionSetNode[]): FieldNode[] {
+  if (!node!.selectionSet) return [node!]
+  return [{ ...node!, selectionSet: { kind: Kind.SELECTION_SET, selections: sets.flatMap(set => set.selections) } }]
+}
+
+export function fromService(
+  directive: JoinDirective,
+  join: Omit<Join, 'resolver'>,
+  { plans, subschema, matching }: { plans: Plans, subschema: SubschemaConfig, matching: Matching },
+): Resolver {
+  const start = { join: join as Join }
+  const delegating: Finder = { ...matching, isBatched: join.isBatched, find: delegate }
+
+  async function delegate(key: unknown, { args, context, info }: JoinCall): Promise<unknown> {
+    const { rootField, argument, matchBy, onlyType } = join
+    const definitions = [...info.parentType.getFields()[info.fieldName]!.args]
+    const given = mapArguments(args, definitions, { node: info.fieldNodes[0]!, operation: info.operation, context }, serializeInput)
+    const [node] = withSelection(info, [...subselections(info.fieldNodes), ...matchBy ? [matchBy.set] : []])
+    const selectionSet = onlyType ? onType(onlyType, node!.selectionSet!) : node!.selectionSet
+    const answer = await delegateToSchema({
+      schema: subschema,
+      operation: OperationTypeNode.QUERY,
+      fieldName: rootField.name,
+      args: { ...given, [argument]: key },
+      returnType: info.schema.getType(getNamedType(rootField.type).name) ? rootField.type : info.returnType,
+      context,
+      info: { ...info, fieldNodes: [{ ...node!, alias: undefined, arguments: [], selectionSet }] },
+    })
+    return onlyOfType(answer, onlyType)
+  }
+
+  const lookUp = byKey(directive, (key, call) => {
+    const plan = plans(start, call.info)
+    if (plan instanceof Unplannable) return joinInBatch(delegating, key, call)
+    const fetching = runPlan(plan, { ...call, key })
+    return plan.first.slots[0]!.below ? fetching : fetching.then(value => parseLeaves(value, call.info))
+  })
+  return (parent, args, context, info) => (selectedOf(parent, info)?.slot ? readFetched : lookUp)(parent, args, context, info)
+}
+
+function onType(name: string, selectionSet: SelectionSetNode): SelectionSetNode {
+  const typeCondition = { kind: Kind.NAMED_TYPE, name: { kind: Kind.NAME, value: name } } as const
+  return { kind: Kind.SELECTION_SET, selections: [{ kind: Kind.INLINE_FRAGMENT, typeCondition, selectionSet }] }
+}
