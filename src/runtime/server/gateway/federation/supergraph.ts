@@ -4,9 +4,9 @@ import type { SubschemaConfig } from '@graphql-tools/delegate'
 import { filterInternalFieldsAndTypes, getStitchingOptionsFromSupergraphSdl } from '@graphql-tools/federation'
 import { stitchSchemas } from '@graphql-tools/stitch'
 import type { DocumentNode, GraphQLSchema } from 'graphql'
-import { GraphQLError, isAbstractType, isEnumType } from 'graphql'
-import type { Runner } from '../../core/result'
-import { once } from '../../core/result'
+import { GraphQLError, isAbstractType, isEnumType, parse } from 'graphql'
+import type { Result, Runner } from '../../core/result'
+import { mapOutput, once } from '../../core/result'
 import { operationOf } from '../../core/selection'
 import type { Executor } from '../../execute/executor'
 import { createRemoteClient } from '../../remote/client'
@@ -20,6 +20,7 @@ import { withRenames } from '../renames'
 import { serviceOf, usePlans } from '../schema/assemble'
 import type { Source } from '../source'
 import { buildTypes, byText, sourceBehind } from '../source'
+import { rememberRequirements, restoreRequirements, withDeclaredProvides } from './provides'
 
 export interface SupergraphParts {
   /** By the subgraphs' names. */
@@ -39,7 +40,7 @@ export function createSupergraphSource(definition: SupergraphDefinition, parts: 
     const operation = { type, name: operationName?.value, document }
     const execute = prepareStitchedExecution(parts.executor, operation, inner())
     // The app's gateway may be executing with this context too.
-    return (variables, context) => execute({ variables, context: { ...context } })
+    return async (variables, context) => mapOutput(await execute({ variables, context: { ...context } }), unlessCritical)
   }
   const runnerOf = byText(prepareOwn)
 
@@ -55,20 +56,29 @@ export function createSupergraphSource(definition: SupergraphDefinition, parts: 
   }
 }
 
+/** graphql-tools marks the error of an operation that no subgraph can answer. Routers then give no data. */
+function unlessCritical(result: Result): Result {
+  const errors = result.errors?.filter(({ extensions }) => extensions.CRITICAL_ERROR)
+  return errors?.length ? { data: null, errors } : result
+}
+
 function stitchSubgraphs({ supergraphSdl, subgraphs }: SupergraphDefinition, parts: SupergraphParts): GraphQLSchema {
   const clients = new Map(subgraphs.map(subgraph => [subgraph.graph, connect(subgraph, parts)]))
+  const document = parse(supergraphSdl, { noLocation: true })
   const services: Service[] = []
 
   function adopt(subschema: SubschemaConfig): void {
     const { name, client } = clients.get(subschema.name!)!
     const source = parts.watch(sourceBehind(client, { name }, () => subschema.schema))
     const { merge = {}, transforms, schema } = subschema
-    services.push({ ...serviceOf(source), merge })
+    restoreRequirements(merge)
+    services.push({ ...serviceOf(source), merge: withDeclaredProvides(merge, subschema.name!, document) })
     const { executor, batch, transforms: all } = subschemaOf(source, transforms)
     Object.assign(subschema, { executor, batch, transforms: all, merge: mergeWithOwnBatches(merge, schema) })
   }
 
-  const whole = stitchSchemas(getStitchingOptionsFromSupergraphSdl({ supergraphSdl, onSubschemaConfig: adopt }))
+  const hooks = { onMergedTypeConfig: rememberRequirements, onSubschemaConfig: adopt }
+  const whole = stitchSchemas(getStitchingOptionsFromSupergraphSdl({ supergraphSdl, ...hooks }))
   markHiddenValues(whole)
   usePlans({ schema: whole, services, requirements: new Map(), joins: new Map(), isFederated: true }, () => false)
   const shown = filterInternalFieldsAndTypes(whole)

@@ -172,7 +172,8 @@ function planPlace(site: Site, request: Request): Place {
 
 function planBelow({ planner, siblings }: Site, draft: Draft): Position | undefined {
   const { service, definition, join, failure } = draft.supplier
-  const type = getNamedType((join?.rootField ?? definition).type)
+  // The definition of a provided field is its owner's.
+  const type = service.schema.getType(getNamedType((join?.rootField ?? definition).type).name)
   if (failure || !isCompositeType(type)) return
   if (join?.matchBy) draft.required.push(join.matchBy.set)
   draft.onlyType = join?.onlyType

@@ -63,7 +63,7 @@ export function printSteps(steps: Step[], operation: OperationDefinitionNode, ty
     const members = [...places.values()]
     const withObject = new Map(members.map(place => [place, place.slots.filter(slot => !slot.step && !slot.failure)]))
     const printOn = (typeName: string, slots: Slot[]): Printed[] =>
-      slots.map(slot => printField(service, typeName, slot, printBelow(slot, typeName, timesPrinted(slot) > 1)))
+      slots.map(slot => printField(service, typeName, slot, printBelow(slot, timesPrinted(slot) > 1)))
     const timesPrinted = ({ below }: Slot): number =>
       below ? [...withObject.values(), ...position.common.values()].flat().filter(slot => slot.below === below).length : 0
     if (!isAbstract) return inBraces(members.flatMap(place => printOn(place.typeName, withObject.get(place)!)))
@@ -75,11 +75,10 @@ export function printSteps(steps: Step[], operation: OperationDefinitionNode, ty
     return inBraces(['__typename', ...fragments])
   })
 
-  function printBelow({ below, node }: Slot, typeName: string, isRepeated = false): Printed {
+  function printBelow({ below }: Slot, isRepeated = false): Printed {
     if (!below) return EMPTY
-    if (!isRepeated) return printPosition(below)
-    const type = getNamedType(fieldIn(below.service.schema, typeName, node.name.value)!.type)
-    return asFragment(printPosition(below), ownTypeName(below.service, type.name))
+    const printed = printPosition(below)
+    return isRepeated ? asFragment(printed, ownTypeName(below.service, below.typeName)) : printed
   }
 
   for (const step of steps) {
@@ -91,11 +90,11 @@ export function printSteps(steps: Step[], operation: OperationDefinitionNode, ty
     step.directives = concat(directives.map(directive => printNode(service, directive)))
 
     if (step.kind === 'merge') {
-      for (const slot of slots) step.parts.set(slot, printField(service, typeName, slot, printBelow(slot, typeName)))
+      for (const slot of slots) step.parts.set(slot, printField(service, typeName, slot, printBelow(slot)))
       step.selection = selectionOfMerge(step, slots)
     }
     else {
-      step.selection = concat([printDirectives(service, slots[0]!.node), printBelow(slots[0]!, typeName)])
+      step.selection = concat([printDirectives(service, slots[0]!.node), printBelow(slots[0]!)])
     }
   }
 }

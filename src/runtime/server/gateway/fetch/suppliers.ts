@@ -75,7 +75,9 @@ export function chooseSupplier(site: Site, { nodes, isSelected, provided, used }
     return { service: origin, definition: own, provided: [...providedBy(origin), ...subselections(provided ?? [])] }
   }
   const lent = provided && owners[0] && definitionIn(owners[0])
-  if (lent && !nodes[0]!.selectionSet) return { service: origin, definition: lent }
+  if (lent && (!nodes[0]!.selectionSet || origin.schema.getType(getNamedType(lent.type).name))) {
+    return { service: origin, definition: lent, provided: subselections(provided) }
+  }
 
   const candidates = routes(origin, type.name).filter(({ entry }) => definitionIn(entry.service))
   const nearest = candidates.filter(({ distance }) => distance === candidates[0]!.distance)
