@@ -43,20 +43,25 @@ export async function freePort() {
   return port
 }
 
-export async function start(entry, cores = 'server', env = {}) {
-  const port = await freePort()
-  const child = spawn('taskset', ['-c', CORES[cores], process.execPath, '--expose-gc', entry], {
-    env: { ...process.env, NODE_ENV: 'production', HOST: '127.0.0.1', PORT: port, ...env },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  })
+export function spawnPinned(command, { port, cores = 'server', cwd, env }) {
+  const options = { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'inherit'] }
+  const child = spawn('taskset', ['-c', CORES[cores], ...command], options)
   children.add(child)
-  await once(child.stdout, 'data')
   return {
     url: `http://127.0.0.1:${port}`,
+    firstOutput: once(child.stdout, 'data'),
     /** Resident memory in MB. */
     memory: () => Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024,
     stop: () => child.kill('SIGKILL') && once(child, 'exit'),
   }
+}
+
+export async function start(entry, cores = 'server', given = {}) {
+  const port = await freePort()
+  const env = { NODE_ENV: 'production', HOST: '127.0.0.1', PORT: port, ...given }
+  const server = spawnPinned([process.execPath, '--expose-gc', entry], { port, cores, env })
+  await server.firstOutput
+  return server
 }
 
 /** `@@` in a path or body stands for a number, which goes round from 0 to 999. */

@@ -7,10 +7,11 @@ import process from 'node:process'
 import { nuxtApps } from './apps/nuxt.mjs'
 import { codegen } from './codegen.mjs'
 import { buildApp, start, targets, WORK } from './harness.mjs'
+import { countDeepCalls, gatewayStarters, JOIN_TARGETS, JOIN_WORKLOADS } from './joins.mjs'
 import { coldStart, distinctDocuments } from './lifetime.mjs'
 import { rowLimits } from './limits.mjs'
 import { manyStreams } from './streams.mjs'
-import { throughput } from './throughput.mjs'
+import { TARGETS, throughput, WORKLOADS } from './throughput.mjs'
 
 const here = import.meta.dirname
 const words = process.argv.slice(2)
@@ -25,9 +26,13 @@ console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process
 const memo = (make, made = {}) => name => made[name] ??= make(name)
 const apps = nuxtApps((await start(join(here, 'apps/upstream.mjs'), 'load')).url)
 const entryOf = memo(name => apps[name] ? buildApp(name, apps[name]) : join(here, `apps/${name}.mjs`))
-const server = memo(name => start(entryOf(name)))
+const services = await start(join(here, 'apps/services.mjs'), 'load')
+const gateways = gatewayStarters(services.url)
+const server = memo(name => gateways[name]?.() ?? start(entryOf(name)))
 
-await throughput(server, wanted)
+const workloads = Object.entries({ ...WORKLOADS, ...JOIN_WORKLOADS }).filter(([name]) => wanted(name))
+await throughput(server, workloads, [...TARGETS, ...JOIN_TARGETS])
+if (wanted('Gateway: Deep')) await countDeepCalls(await server('merge'), services)
 if (wanted('heap')) await distinctDocuments(await start(entryOf('ours')))
 if (wanted('streams')) await manyStreams(await start(entryOf('features')))
 if (wanted('cold start')) await coldStart(entryOf)

@@ -6,10 +6,10 @@ import { ask, judge, load, median } from './harness.mjs'
 const [WARM_UP, ROUND, ROUNDS] = [10, 2, 7]
 
 const VARIABLES = '%7B%22n%22%3A@@%7D'
-const named = (name, server = 'ours') => [server, { path: `/api/graphql/op/${name}?variables=${VARIABLES}` }]
+export const named = (name, server = 'ours') => [server, { path: `/api/graphql/op/${name}?variables=${VARIABLES}` }]
 const document = (server, path, name) => [server, { path, body: `{"query":${JSON.stringify(OPERATIONS[name] ?? JOIN)},"variables":{"n":@@}}` }]
 
-const WORKLOADS = {
+export const WORKLOADS = {
   'Hello': { ours: named('Hello'), constant: ['baseline', { path: '/api/constant' }], mercurius: document('mercurius', '/graphql', 'Hello') },
   'Feed': {
     'ours': named('Feed'),
@@ -37,7 +37,7 @@ const WORKLOADS = {
   'Drizzle': { 'ours': named('Orders', 'drizzle'), 'by hand': ['drizzle', { path: '/api/orders?n=@@' }] },
 }
 
-const TARGETS = [
+export const TARGETS = [
   ['Feed', 'ours', 'mercurius', 1.3],
   ['Feed', 'ours, with a plugin', 'mercurius', 0.6],
   ['DataLoader', 'ours', 'mercurius', 1],
@@ -53,16 +53,22 @@ const TARGETS = [
   ['Join', 'ours', 'baseline', 1.5],
 ]
 
-const answerOf = text => text.startsWith('<') ? /<ul>.*<\/ul>/.exec(text)[0] : JSON.stringify(JSON.parse(text).data)
+const TENFOLD = [['Feed', 'Long feed'], ['Gateway: Deep', 'Gateway: long Deep'], ['Gateway: Join', 'Gateway: long Join']]
 
-export async function throughput(server, wanted) {
+const answerOf = text => text.startsWith('<') ? /<ul>.*<\/ul>/.exec(text)[0] : JSON.parse(text).data
+
+/** `workloads` are entries of `WORKLOADS`. */
+export async function throughput(server, workloads, targets) {
   const rows = []
-  for (const [workload, contenders] of Object.entries(WORKLOADS).filter(([name]) => wanted(name))) {
+  for (const [workload, contenders] of workloads) {
     const entries = []
     for (const [contender, [name, request]] of Object.entries(contenders)) entries.push({ workload, contender, request, server: await server(name), runs: [] })
 
     const answers = await Promise.all(entries.map(({ server, request }) => ask(server.url, request, 7).then(answerOf)))
-    assert(answers[0].length > 15 && answers.every(answer => answer === answers[0]), `The contenders disagree on ${workload}.`)
+    assert(JSON.stringify(answers[0]).length > 15, `${workload} has no answer.`)
+    for (const [at, { contender }] of entries.entries()) {
+      assert.deepEqual(answers[at], answers[0], `${contender} disagrees on ${workload}.`)
+    }
 
     for (const { server, request } of entries) await load(server.url, request, WARM_UP)
     for (let round = 0; round < ROUNDS; round++) {
@@ -78,14 +84,16 @@ export async function throughput(server, wanted) {
   const find = (workload, contender) => rows.find(row => row.workload === workload && row.contender === contender)
   // Round by round, since the speed of a shared machine drifts.
   const ratio = (first, second) => median(first.runs.map(({ rate }, round) => rate / second.runs[round].rate))
-  for (const [workload, ours, other, limit] of TARGETS) {
+  for (const [workload, ours, other, limit] of targets) {
     if (find(workload, ours)) judge(`${workload}: ${ours} / ${other}`, ratio(find(workload, ours), find(workload, other)), 'at least', limit)
   }
   if (find('Drizzle', 'ours')) judge('Drizzle: our time / by hand', ratio(find('Drizzle', 'by hand'), find('Drizzle', 'ours')), 'at most', 1.3)
-  const [short, long] = [find('Feed', 'ours'), find('Long feed', 'ours')]
-  if (short) judge('Feed: our p99 / mercurius', short['p99 ms'] / find('Feed', 'mercurius')['p99 ms'], 'at most', 2)
-  if (short && long) {
-    judge('Ten times the result: time', short['req/s'] / long['req/s'], 'at most', 12)
-    judge('Ten times the result: memory', long['RSS MB'] / short['RSS MB'], 'at most', 12)
+  const feed = find('Feed', 'ours')
+  if (feed) judge('Feed: our p99 / mercurius', feed['p99 ms'] / find('Feed', 'mercurius')['p99 ms'], 'at most', 2)
+  for (const names of TENFOLD) {
+    const [short, long] = names.map(name => find(name, 'ours'))
+    if (!short || !long) continue
+    judge(`${short.workload}, ten times the rows: time`, short['req/s'] / long['req/s'], 'at most', 12)
+    judge(`${short.workload}, ten times the rows: memory`, long['RSS MB'] / short['RSS MB'], 'at most', 12)
   }
 }

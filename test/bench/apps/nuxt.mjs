@@ -6,7 +6,7 @@ import { GITHUB_SDL, ROOT } from '../harness.mjs'
 const FEED = JSON.stringify(join(import.meta.dirname, 'feed.mjs'))
 const ORDERS = JSON.stringify(join(import.meta.dirname, 'orders.mjs'))
 const config = options => `export default defineNuxtConfig({ compatibilityDate: '2026-12-01', ...${JSON.stringify(options)} })`
-const ours = graphql => config({ modules: [join(ROOT, 'dist/module.mjs')], graphql })
+export const ours = graphql => config({ modules: [join(ROOT, 'dist/module.mjs')], graphql })
 
 const localSchema = {
   'server/graphql/schema.ts': `import { createSchema } from 'graphql-yoga'; import { fullSchema } from ${FEED}; export const schema = createSchema(fullSchema())`,

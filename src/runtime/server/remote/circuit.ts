@@ -13,7 +13,7 @@ export interface Circuit {
 }
 
 // The connection was made, and then cut or overrun. Oversized headers and uploads end so.
-const CUT_SHORT = new Set(['ECONNRESET', 'EPIPE', 'UND_ERR_SOCKET', 'HPE_HEADER_OVERFLOW', 'UND_ERR_HEADERS_OVERFLOW'])
+const CUT_SHORT = new Set(['ECONNRESET', 'EPIPE', 'UND_ERR_SOCKET', 'UND_ERR_HEADERS_OVERFLOW'])
 
 /** However often one kind of call fails, it shuts out only its own kind, and counts once against the others. */
 export function createCircuit(settings: { failures: number, cooldown: number }): Circuit {

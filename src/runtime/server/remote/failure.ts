@@ -41,8 +41,8 @@ export class InvalidRequest extends Failure {
   }
 }
 
-// What node:http and undici answer to a request that they will not write.
-const REFUSED_BY_CLIENT = new Set(['ERR_HTTP_TRAILER_INVALID', 'UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'])
+// What undici answers to a request that it will not write.
+const REFUSED_BY_CLIENT = new Set(['UND_ERR_INVALID_ARG', 'UND_ERR_NOT_SUPPORTED'])
 
 export function toFailure(error: unknown): Failure {
   if (error instanceof Failure) return error

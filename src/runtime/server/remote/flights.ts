@@ -1,5 +1,6 @@
 import type { Context } from '../core/caller'
 import { CALLER } from '../core/caller'
+import { PassingMap } from '../core/passing-map'
 import type { Incoming, Task } from './exchange'
 import { Failure } from './failure'
 
@@ -38,7 +39,7 @@ export interface Flights {
 }
 
 export function createFlights(): Flights {
-  const open = new Map<string | undefined, Flight>()
+  const open = new PassingMap<string | undefined, Flight>()
 
   return {
     forget: () => open.clear(),

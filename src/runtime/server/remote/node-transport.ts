@@ -1,73 +1,149 @@
-import type { Agent, IncomingMessage, RequestOptions } from 'node:http'
-import type { Readable } from 'node:stream'
+// On Node, a call goes straight to the dispatcher behind `fetch`, at a fraction of the cost of `fetch` or `node:http`.
+// So it has the same kept-alive connections, and follows `setGlobalDispatcher` and `--use-env-proxy`.
 import { LRUCache } from 'lru-cache'
-import type { Incoming, Transport } from './exchange'
+import type { HeaderMap } from '../../shared/wire'
+import type { Incoming, Outgoing, Transport } from './exchange'
+import { fetchTransport } from './exchange'
 import { Failure } from './failure'
 
-// Below the five seconds after which most servers close an idle connection.
-const IDLE_MS = 4000
+/** Every version of undici keeps a dispatcher with this interface here, so that its copies can share one. */
+const DISPATCHER = Symbol.for('undici.globalDispatcher.1')
+
+interface Dispatcher {
+  dispatch: (options: object, handler: ReplyReader) => unknown
+}
+
+interface Target {
+  origin: string
+  path: string
+  headers: HeaderMap
+  hasAnswered: boolean
+}
+
+/** They describe a connection, and so mean nothing when middleware copies them from a visitor's request. */
+const HOP_HEADERS = new Set(['expect', 'keep-alive', 'transfer-encoding', 'upgrade'])
 const BYTE_ORDER_MARK = 0xFEFF
 
-/** Kept-alive connections on Node, where `fetch` costs several times as much. Nothing on other runtimes. */
+/** Nothing on other runtimes. */
 export function createNodeTransport(): Transport | undefined {
-  // Looked up and not imported, so that a bundle for another runtime holds no trace of it.
-  const load = globalThis.process?.getBuiltinModule
-  if (!load || ['Bun', 'Deno', 'WebSocketPair'].some(name => name in globalThis)) return
-  // Only `fetch` follows the proxy settings on every version of Node.
-  if (globalThis.process.env.NODE_USE_ENV_PROXY) return
+  if (!globalThis.process?.getBuiltinModule || ['Bun', 'Deno', 'WebSocketPair'].some(name => name in globalThis)) return
+  // Node loads undici when one of its classes is first read.
+  void globalThis.Response
+  const targets = new LRUCache<string, Target>({ max: 100, memoMethod: parseTarget })
 
-  const agents: Record<string, Agent> = {}
-  const targets = new LRUCache<string, RequestOptions>({
-    max: 100,
-    memoMethod(url) {
-      const { protocol, hostname, port, path, auth } = load('node:url').urlToHttpOptions(new URL(url))
-      const { Agent } = protocol === 'https:' ? load('node:https') : load('node:http')
-      agents[protocol!] ??= new Agent({ keepAlive: true, timeout: IDLE_MS })
-      return { protocol, hostname, port, path, auth, agent: agents[protocol!] }
-    },
-  })
-  const { request: open } = load('node:http')
-
-  return ({ url, method, headers, body }, maxBytes) => {
-    let cancel: (reason: Error) => void
+  return (request, maxBytes) => {
+    const dispatcher = (globalThis as { [DISPATCHER]?: Dispatcher })[DISPATCHER]
+    if (!dispatcher) return fetchTransport(request, maxBytes)
+    const target = targets.memo(request.url)
+    let reader: ReplyReader
     const done = new Promise<Incoming>((resolve, reject) => {
-      const allHeaders = { 'accept-encoding': 'gzip', 'user-agent': 'node', ...headers }
-      const request = open({ ...targets.memo(url), method, headers: allHeaders })
-      cancel = (reason) => {
-        reject(reason)
-        request.destroy()
-      }
-      request.on('error', error => reject(Object.assign(error, { staleConnection: request.reusedSocket })))
-      request.on('response', (response) => {
-        const chunks: Buffer[] = []
-        let size = 0
-        response.on('error', cancel)
-        decompress(response, load)
-          .on('error', cancel)
-          .on('data', function (this: Readable, chunk: Buffer) {
-            size += chunk.length
-            if (size <= maxBytes) return chunks.push(chunk)
-            cancel(new Failure('REMOTE_RESPONSE_TOO_LARGE'))
-            this.destroy()
-          })
-          .on('end', () => {
-            resolve({ status: response.statusCode!, headers: response.headers, text: decode(chunks) })
-          })
-      })
-      request.end(body ?? undefined)
+      reader = new ReplyReader(target, maxBytes, resolve, reject)
+      dispatcher.dispatch(optionsOf(request, target), reader)
     })
-    return { done, cancel: reason => cancel?.(reason) }
+    return { done, cancel: reason => reader.cancel(reason) }
   }
 }
 
-function decode(chunks: Buffer[]): string {
-  const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)
+function parseTarget(url: string): Target {
+  const { origin, pathname, search, username, password } = new URL(url)
+  const headers: HeaderMap = { 'accept-encoding': 'gzip', 'user-agent': 'node' }
+  if (username || password) {
+    const credentials = `${decodeURIComponent(username)}:${decodeURIComponent(password)}`
+    headers.authorization = `Basic ${Buffer.from(credentials).toString('base64')}`
+  }
+  return { origin, path: pathname + search, headers, hasAnswered: false }
+}
+
+function optionsOf({ method = 'GET', headers: given, body }: Outgoing, { origin, path, headers: own }: Target): object {
+  const headers = { ...own }
+  for (const name in given) {
+    if (!HOP_HEADERS.has(name)) headers[name] = given[name]!
+  }
+  // The remote's `timeout` covers the whole reply.
+  return { origin, path, method: method.toUpperCase(), headers, body, headersTimeout: 0, bodyTimeout: 0 }
+}
+
+class ReplyReader {
+  private status = 0
+  private readonly headers: Incoming['headers'] = {}
+  private readonly chunks: Buffer[] = []
+  private size = 0
+  private abort: ((reason: Error) => void) | undefined
+  private cancelled: Failure | undefined
+
+  constructor(
+    private readonly target: Target,
+    private readonly maxBytes: number,
+    private readonly resolve: (reply: Incoming) => void,
+    private readonly reject: (error: unknown) => void,
+  ) {}
+
+  cancel(reason: Failure): void {
+    this.cancelled = reason
+    this.reject(reason)
+    this.abort?.(reason)
+  }
+
+  onConnect(abort: (reason: Error) => void): void {
+    this.abort = abort
+    if (this.cancelled) abort(this.cancelled)
+  }
+
+  onHeaders(status: number, raw: Buffer[]): boolean {
+    if (status < 200) return true
+    this.status = status
+    for (let at = 0; at < raw.length; at += 2) {
+      addHeader(this.headers, raw[at]!.toString('latin1').toLowerCase(), raw[at + 1]!.toString('latin1'))
+    }
+    return true
+  }
+
+  onData(chunk: Buffer): boolean {
+    this.size += chunk.length
+    if (this.size > this.maxBytes) this.cancel(new Failure('REMOTE_RESPONSE_TOO_LARGE'))
+    else this.chunks.push(chunk)
+    return true
+  }
+
+  onComplete(): void {
+    const { status, headers, chunks } = this
+    this.target.hasAnswered = true
+    const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)
+    const encoding = headers['content-encoding']
+    const isCompressed = bytes.length > 0 && (encoding === 'gzip' || encoding === 'deflate' || encoding === 'br')
+    if (!isCompressed) return this.resolve({ status, headers, text: decode(bytes) })
+    decompress(bytes, encoding, this.maxBytes)
+      .then(whole => this.resolve({ status, headers, text: decode(whole) }), this.reject)
+  }
+
+  onError(error: Error & { code?: string, socket?: { bytesRead?: number } }): void {
+    // Only undici's own error tells whether the connection had been used before.
+    const isReset = error.code === 'ECONNRESET' || error.code === 'EPIPE'
+    const wasReused = isReset ? this.target.hasAnswered : !!error.socket?.bytesRead
+    this.reject(Object.assign(error, { staleConnection: wasReused && !this.status }))
+  }
+}
+
+function addHeader(headers: Incoming['headers'], name: string, value: string): void {
+  const known = Object.hasOwn(headers, name) ? headers[name] : undefined
+  if (name === 'set-cookie') headers[name] = [...known ?? [], value]
+  else headers[name] = known === undefined ? value : `${known}, ${value}`
+}
+
+function decode(bytes: Buffer): string {
   const text = bytes.toString()
   return text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text
 }
 
-function decompress(response: IncomingMessage, load: NodeJS.Process['getBuiltinModule']): Readable {
-  const encoding = response.headers['content-encoding']
-  if (encoding === 'gzip' || encoding === 'deflate') return response.pipe(load('node:zlib').createUnzip())
-  return encoding === 'br' ? response.pipe(load('node:zlib').createBrotliDecompress()) : response
+function decompress(bytes: Buffer, encoding: string, maxBytes: number): Promise<Buffer> {
+  // Looked up and not imported, so that a bundle for another runtime holds no trace of it.
+  const { brotliDecompress, unzip } = globalThis.process.getBuiltinModule('node:zlib')
+  const options = { maxOutputLength: Math.min(maxBytes, 2 ** 31) }
+  return new Promise((resolve, reject) => {
+    const inflate = encoding === 'br' ? brotliDecompress : unzip
+    inflate(bytes, options, (error: NodeJS.ErrnoException | null, whole) => {
+      if (!error) resolve(whole)
+      else reject(error.code === 'ERR_BUFFER_TOO_LARGE' ? new Failure('REMOTE_RESPONSE_TOO_LARGE') : error)
+    })
+  })
 }

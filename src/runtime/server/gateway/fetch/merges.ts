@@ -1,5 +1,6 @@
 // A merge step: from objects to keys, to lookups, and from the rows that answer them back to the objects.
 import { isNonNullType } from 'graphql'
+import { memoizeByIdentity } from '../../core/memoize'
 import { isPromise } from '../../core/result'
 import { SourceError } from '../../core/source-errors'
 import type { Lookup } from './call'
@@ -162,6 +163,11 @@ function lookUpInBatches(step: MergeStep, { list }: Keys, selection: Printed): S
 
 function fill({ step, slots, objects, keys }: Party, indexes: number[], rows: unknown[], receiver: Receiver): void {
   const received: (Fetched | undefined)[] = []
+  // The error of a whole call stands for each of its rows.
+  const failedRowOf = memoizeByIdentity((error: Error): Fetched => {
+    const failure = failureOf(error)
+    return Object.fromEntries(slots.map(({ key }) => [key, failure]))
+  })
   for (let at = 0; at < objects.length; at++) {
     const index = indexes[at]!
     const row = index < 0 ? fieldsOf(keys[at]) : received[index] ??= fieldsOf(rows[index])
@@ -170,7 +176,7 @@ function fill({ step, slots, objects, keys }: Party, indexes: number[], rows: un
   }
 
   function fieldsOf(row: unknown): Fetched {
-    if (row instanceof Error) return Object.fromEntries(slots.map(({ key }) => [key, failureOf(row)]))
+    if (row instanceof Error) return failedRowOf(row)
     const fields = (row ?? {}) as Fetched
     for (const { key, below } of slots) {
       if (below) fields[key] = receive(receiver, fields[key], below)

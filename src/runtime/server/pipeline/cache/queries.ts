@@ -1,4 +1,5 @@
 import { executionOf } from '../../core/execution'
+import { PassingMap } from '../../core/passing-map'
 import type { Result } from '../../core/result'
 import type { Next, Run } from '../../core/steps'
 import type { Entry } from './entry'
@@ -31,7 +32,7 @@ export type QueryCache = (run: Run, next: Next, query: CachedQuery) => Promise<R
 
 /** Answers a query from the store, from an equal query that is under way, or by running and storing it. */
 export function createQueryCache(store: Store, stamps: Stamps): QueryCache {
-  const flights = new Map<string, Promise<Stored | undefined>>()
+  const flights = new PassingMap<string, Promise<Stored | undefined>>()
 
   async function otherStampsStand({ otherStamps }: Entry): Promise<boolean> {
     const found = await store.read(Object.keys(otherStamps).map(typeStamp))
@@ -104,8 +105,9 @@ export function createQueryCache(store: Store, stamps: Stamps): QueryCache {
     const ownStamps = (await stamps.complete(stampKeys, foundStamps))?.join()
     if (!ownStamps) return runUncached()
     const flightKey = entryKeys.at(-1) + ownStamps
-    if (flights.has(flightKey)) {
-      const stored = await flights.get(flightKey)
+    const flight = flights.get(flightKey)
+    if (flight) {
+      const stored = await flight
       return (stored && await answerWith(stored)) ?? runUncached()
     }
 
