@@ -5,9 +5,11 @@ import { batchDelegateToSchema } from '@graphql-tools/batch-delegate'
 import type { MergedTypeResolver, SubschemaConfig } from '@graphql-tools/delegate'
 import { createMergedTypeResolver } from '@graphql-tools/stitch'
 import type { GraphQLResolveInfo, GraphQLSchema, SelectionSetNode } from 'graphql'
+import { isRecord } from '../../../shared/records'
 import type { Context } from '../../core/caller'
 import { memoizeByIdentity } from '../../core/memoize'
-import { sourceErrorIn } from '../../core/source-errors'
+import { collectFields } from '../../core/selection'
+import { SourceError, sourceErrorIn } from '../../core/source-errors'
 import { requireFreshCalls } from '../../remote/flights'
 import { firstFailure } from '../fetch/rows'
 import { fieldIn, parseSelectionSet } from '../fetch/service'
@@ -47,12 +49,19 @@ function keepingFailures(match: ValuesFromResults): ValuesFromResults {
 /** The same for the batches of type merging. `schema` is the source's. */
 export function mergeWithOwnBatches(merge: Merge, schema: GraphQLSchema): Merge {
   return Object.fromEntries(Object.entries(merge).map(([type, config]) => {
-    const entryPoints = config.entryPoints?.map(entryPoint => withResolver(entryPoint, type, schema))
-    return [type, entryPoints ? { ...config, entryPoints } : withResolver(config, type, schema)]
+    const merged = { type, schema, fields: config.fields ?? {} }
+    const entryPoints = config.entryPoints?.map(entryPoint => withResolver(entryPoint, merged))
+    return [type, entryPoints ? { ...config, entryPoints } : withResolver(config, merged)]
   }))
 }
 
-function withResolver<Config extends EntryPoint>(config: Config, type: string, schema: GraphQLSchema): Config {
+interface MergedType {
+  type: string
+  schema: GraphQLSchema
+  fields: NonNullable<Merge[string]['fields']>
+}
+
+function withResolver<Config extends EntryPoint>(config: Config, { type, schema, fields }: MergedType): Config {
   const { valuesFromResults, selectionSet } = config
   const matching = { valuesFromResults: keepingFailures(valuesFromResults) }
   const given = config.resolve ?? createMergedTypeResolver({ ...config, ...matching }, type)
@@ -66,7 +75,26 @@ function withResolver<Config extends EntryPoint>(config: Config, type: string, s
 
   const resolve: MergedTypeResolver = async (value, context, info, subschema, set, ...rest) => {
     const row: unknown = await given(value, context, withOwnBatches(info, context), subschema, withKey(set), ...rest)
+    if (isRecord(row) && !(row instanceof Error)) Object.assign(row, failedComputations(value, set, fields))
     return sourceErrorIn(row)?.fromSibling() ?? row
   }
   return { ...config, resolve }
 }
+
+/** By response key. graphql-tools would have such a field computed from the error. */
+function failedComputations(
+  object: Record<string, unknown>,
+  set: SelectionSetNode,
+  fields: MergedType['fields'],
+): Record<string, Error> {
+  const failures = [...collectFields([set], new Map())].flatMap(([key, [node]]) => {
+    const config = fields[node!.name.value]
+    const inputs = config?.computed ? inputKeysOf(config) : []
+    const failure = inputs.map(input => object[input]).find(value => value instanceof Error)
+    return failure ? [[key, (sourceErrorIn(failure) ?? SourceError.of(failure)).withoutPaths()]] : []
+  })
+  return Object.fromEntries(failures)
+}
+
+const inputKeysOf = memoizeByIdentity(({ selectionSet = '{ __typename }' }: { selectionSet?: string }) =>
+  [...collectFields([parseSelectionSet(selectionSet)], new Map()).keys()])

@@ -3,7 +3,7 @@ import type { Transform } from '@graphql-tools/delegate'
 import type { DirectiveLocation, DirectiveNode, DocumentNode, GraphQLResolveInfo, GraphQLSchema } from 'graphql'
 import { isInputType, Kind, typeFromAST, visit } from 'graphql'
 import type { Variables } from '../../../shared/wire'
-import { operationOf } from '../../core/selection'
+import { fragmentsOf, operationOf } from '../../core/selection'
 import { sentVariablesOf, serializeInput } from '../schema/inputs'
 
 export interface DelegatedRequest {
@@ -58,6 +58,15 @@ export function withOperationDirectives(
       ...Object.fromEntries(values.map(([name, value]) => [VARIABLE_PREFIX + name, value])),
     },
   }
+}
+
+const TYPENAME = { kind: Kind.FIELD, name: { kind: Kind.NAME, value: '__typename' } } as const
+
+/** graphql-tools drops a fragment that asks a source for nothing, and leaves its spreads in other fragments. */
+export function withoutLostSpreads(document: DocumentNode): DocumentNode {
+  const fragments = fragmentsOf(document)
+  if (!fragments.size) return document
+  return visit(document, { FragmentSpread: ({ name }) => fragments.has(name.value) ? undefined : TYPENAME })
 }
 
 /** The caller's variables, as a source wants them. What a resolver gives in `args` is its own matter. */

@@ -10,7 +10,7 @@ import { collectFields, fragmentsOf, operationOf } from '../../core/selection'
 import type { Source } from '../source'
 import { placingErrors, reportApart } from './errors'
 import { prepareNewMembers } from './new-members'
-import { serializingVariables, withOperationDirectives } from './request'
+import { serializingVariables, withOperationDirectives, withoutLostSpreads } from './request'
 
 /** A source as graphql-tools delegates to it. */
 export function subschemaOf(source: Source, given: Transform[] = []): SubschemaConfig {
@@ -22,7 +22,7 @@ export function subschemaOf(source: Source, given: Transform[] = []): SubschemaC
 
 async function delegate(source: Source, given: ExecutionRequest<Variables, Context>): Promise<Result | ResultStream> {
   const { context = {}, info } = given
-  const plain = { document: given.document, variables: given.variables ?? {} }
+  const plain = { document: withoutLostSpreads(given.document), variables: given.variables ?? {} }
   const { document, variables } = info ? withOperationDirectives(plain, info, context, source.types()) : plain
 
   const output = await (source.prepareDelegated ?? source.prepare)(document)(variables, context)

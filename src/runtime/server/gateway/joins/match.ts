@@ -2,12 +2,13 @@
 import type { GraphQLOutputType } from 'graphql'
 import { getNullableType, isListType, isNonNullType } from 'graphql'
 import { fingerprint } from '../../core/fingerprint'
-import { SourceError } from '../../core/source-errors'
+import { SourceError, sourceErrorIn } from '../../core/source-errors'
 import { checkRowCount, firstFailure } from '../fetch/rows'
 
 /** The value at a path. Past a list, it is the list of each item's. */
 export function readPath(value: unknown, path: string[], from = 0): unknown {
-  if (value == null || value instanceof Error || from === path.length) return value
+  if (value instanceof Error) return sourceErrorIn(value)?.withoutPaths() ?? value
+  if (value == null || from === path.length) return value
   if (Array.isArray(value)) return value.flatMap(item => readPath(item, path, from))
   return readPath((value as Record<string, unknown>)[path[from]!], path, from + 1)
 }
