@@ -10,6 +10,7 @@ import type { Context } from '../../core/caller'
 import { memoizeByIdentity } from '../../core/memoize'
 import { collectFields } from '../../core/selection'
 import { SourceError, sourceErrorIn } from '../../core/source-errors'
+import { afterPromises } from '../../core/ticks'
 import { requireFreshCalls } from '../../remote/flights'
 import { firstFailure } from '../fetch/rows'
 import { fieldIn, parseSelectionSet } from '../fetch/service'
@@ -18,13 +19,26 @@ import { withoutPath } from './values'
 type Merge = NonNullable<SubschemaConfig['merge']>
 type EntryPoint = NonNullable<Merge[string]['entryPoints']>[number]
 
+const openTicks = new WeakMap<object, object>()
+
 /** Each root field of a mutation has its own, since it may have changed what the one before it fetched. */
 function withOwnBatches<Info extends GraphQLResolveInfo>(info: Info, context: Context | undefined): Info {
-  if (info.operation.operation !== 'query' && context) requireFreshCalls(context)
-  if (info.operation.operation !== 'mutation') return { ...info, rootValue: info.variableValues }
+  const { operation: { operation: type }, variableValues: execution } = info
+  if (type === 'query') return { ...info, rootValue: execution }
+  if (context) requireFreshCalls(context)
+  if (type === 'subscription') return { ...info, rootValue: tickOf(execution) }
   let root = info.path
   while (root.prev) root = root.prev
   return { ...info, rootValue: root }
+}
+
+/** All events of a remote's subscription are merged with the `info` of its start. */
+function tickOf(execution: object): object {
+  if (!openTicks.has(execution)) {
+    openTicks.set(execution, {})
+    afterPromises(() => openTicks.delete(execution))
+  }
+  return openTicks.get(execution)!
 }
 
 export const batchDelegate: typeof batchDelegateToSchema = (options) => {
