@@ -2,6 +2,7 @@
 import { composeServices } from '@theguild/federation-composition'
 import { parse } from 'graphql'
 import { createSchema } from 'graphql-yoga'
+import { serveSDL } from './joins'
 import { ENTITIES, NAMED, rowOf } from './split-model'
 
 const printField = ({ name, args = '', type }) => `${name}${args}: ${type}`
@@ -127,4 +128,15 @@ export function composeSupergraph(subgraphs) {
   const { supergraphSdl, errors } = composeServices(services)
   if (errors) throw new Error(errors.join('\n'))
   return supergraphSdl
+}
+
+/** `find` gives an entity for its representation. */
+export async function serveSubgraph(sdl, resolvers, find) {
+  const entities = [...sdl.matchAll(/type (\w+) @key/g)].map(([, name]) => name)
+  const typeDefs = `${sdl.replace(/@\w+(\(.*?\))?/g, '')}
+    scalar _Any
+    union _Entity = ${entities.join(' | ')}
+    ${sdl.includes('type Query') ? 'extend' : ''} type Query { _entities(representations: [_Any!]!): [_Entity]! }`
+  const _entities = (_, { representations }) => representations.map(given => ({ ...given, ...find(given) }))
+  return { sdl, remote: await serveSDL(typeDefs, { ...resolvers, Query: { ...resolvers.Query, _entities } }) }
 }

@@ -3,7 +3,7 @@ import { relations } from 'drizzle-orm'
 import { expectTypeOf } from 'vitest'
 import { createDrizzleSchema } from '../../../../src/runtime/drizzle'
 import type { GraphQLContext } from '#graphql/context'
-import type { MessageResolvers } from '#graphql/resolvers'
+import type { MessageResolvers, QueryResolvers, QuoteResolvers } from '#graphql/resolvers'
 
 declare const context: GraphQLContext
 expectTypeOf(context.user).toEqualTypeOf<string | undefined>()
@@ -16,6 +16,14 @@ expectTypeOf(context.nope)
 export const withSelection = { length: { selectionSet: '{ text }', resolve: ({ body }) => body.length } } satisfies MessageResolvers
 // @ts-expect-error The field is a number.
 export const wrong = { length: () => 'one' } satisfies MessageResolvers
+
+// The parent of a `@resolve` field holds what `at` names.
+export const keys = { quote: () => ({ text: '', meta: { text: '' }, sizes: { own: 1 } }) } satisfies QueryResolvers
+export const reader = { text: ({ sizes }) => sizes?.own?.toFixed() ?? null } satisfies QuoteResolvers
+// @ts-expect-error The value at the path is a number.
+export const wrongKey = { quote: () => ({ sizes: { own: 'one' } }) } satisfies QueryResolvers
+// @ts-expect-error The field has its resolver.
+export const twice = { size: () => 1 } satisfies QuoteResolvers
 
 expectTypeOf(useGraphQLPubSub().subscribe(['room:a', 'room:b'])).toEqualTypeOf<AsyncIterableIterator<MessageRow>>()
 // @ts-expect-error There is no such topic.

@@ -9,6 +9,9 @@
       </li>
     </ul>
     <p v-if="error" class="error">{{ error.message }}</p>
+    <p v-if="latest?.latestReview?.product" id="latest" class="muted">
+      The latest review gives {{ latest.latestReview.product.name }} {{ latest.latestReview.stars }} stars. <code>@resolve</code> joins the two.
+    </p>
     <p id="chosen" class="muted">{{ chosen }}</p>
     <div class="row">
       <button id="more" :disabled="!hasNextPage || pending" @click="fetchNextPage">Load more</button>
@@ -20,6 +23,8 @@
 const { pages, hasNextPage, fetchNextPage, pending, error } = await useGraphQLInfiniteQuery('Products', {}, {
   next: ({ products }) => products.nextCursor ? { after: products.nextCursor } : null,
 })
+
+const { data: latest } = await useGraphQLQuery('LatestReview')
 
 const euros = (cents: number) => `€${(cents / 100).toFixed(2)}`
 const rating = (reviews: { stars: number }[]) => reviews.length ? `★ ${(reviews.reduce((sum, { stars }) => sum + stars, 0) / reviews.length).toFixed(1)} (${reviews.length})` : 'no reviews'

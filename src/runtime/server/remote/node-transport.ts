@@ -137,13 +137,14 @@ function decode(bytes: Buffer): string {
 
 function decompress(bytes: Buffer, encoding: string, maxBytes: number): Promise<Buffer> {
   // Looked up and not imported, so that a bundle for another runtime holds no trace of it.
-  const { brotliDecompress, unzip } = globalThis.process.getBuiltinModule('node:zlib')
+  const zlib = globalThis.process.getBuiltinModule('node:zlib')
   const options = { maxOutputLength: Math.min(maxBytes, 2 ** 31) }
   return new Promise((resolve, reject) => {
-    const inflate = encoding === 'br' ? brotliDecompress : unzip
-    inflate(bytes, options, (error: NodeJS.ErrnoException | null, whole) => {
+    function settle(error: NodeJS.ErrnoException | null, whole: Buffer): void {
       if (!error) resolve(whole)
       else reject(error.code === 'ERR_BUFFER_TOO_LARGE' ? new Failure('REMOTE_RESPONSE_TOO_LARGE') : error)
-    })
+    }
+    if (encoding === 'br') zlib.brotliDecompress(bytes, options, settle)
+    else zlib.unzip(bytes, options, settle)
   })
 }

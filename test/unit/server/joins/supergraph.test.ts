@@ -3,19 +3,8 @@ import { describe, expect, it } from 'vitest'
 import { readSupergraph } from '../../../../src/build/sources/supergraph'
 import { takeLogs } from '../../../helpers/console'
 import { startGateway, subscribeTo } from '../../../helpers/gateway'
-import { errorsOf, serveSDL } from '../../../helpers/joins'
-import { composeSupergraph } from '../../../helpers/split-services'
-
-/** `find` gives an entity for its representation. */
-async function serveSubgraph(sdl, resolvers, find) {
-  const entities = [...sdl.matchAll(/type (\w+) @key/g)].map(([, name]) => name)
-  const typeDefs = `${sdl.replace(/@\w+(\(.*?\))?/g, '')}
-    scalar _Any
-    union _Entity = ${entities.join(' | ')}
-    ${sdl.includes('type Query') ? 'extend' : ''} type Query { _entities(representations: [_Any!]!): [_Entity]! }`
-  const _entities = (_, { representations }) => representations.map(given => ({ ...given, ...find(given) }))
-  return { sdl, remote: await serveSDL(typeDefs, { ...resolvers, Query: { ...resolvers.Query, _entities } }) }
-}
+import { errorsOf } from '../../../helpers/joins'
+import { composeSupergraph, serveSubgraph } from '../../../helpers/split-services'
 
 const user = id => ({ id, name: `user ${id}`, hash: `hash ${id}`, level: id === '2' ? 'STAFF' : 'GUEST' })
 
