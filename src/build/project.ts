@@ -83,14 +83,20 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
     return found ?? path
   }
 
-  const withMiddleware = <Remote extends SubgraphOptions>(remote: Remote, option: string): Remote =>
-    ({ ...remote, middleware: remote.middleware && script(remote.middleware, `${option}.middleware`, 'a default export') })
+  function withMiddleware<Remote extends SubgraphOptions>(remote: Remote, option: string): Remote {
+    const middleware = remote.middleware && script(remote.middleware, `${option}.middleware`, 'a default export')
+    return { ...remote, middleware }
+  }
   const schemaFile = (path: string): string => inLayers(path).find(isFile) ?? inLayers(path)[0]!
 
   function resolveSource(name: string, source: NonNullable<Options['schemas']>[string]): Source {
     const option = `schemas.${name}`
-    if (source.type === 'local') return { name, type: 'local', path: script(source.path, `${option}.path`, 'an export named `schema`') }
-    if (source.type === 'remote') return { ...withMiddleware(source, option), name, sdl: source.sdl && schemaFile(source.sdl) }
+    if (source.type === 'local') {
+      return { name, type: 'local', path: script(source.path, `${option}.path`, 'an export named `schema`') }
+    }
+    if (source.type === 'remote') {
+      return { ...withMiddleware(source, option), name, sdl: source.sdl && schemaFile(source.sdl) }
+    }
     const subgraphs = Object.entries(source.subgraphs)
       .map(([subgraph, remote]) => [subgraph, withMiddleware(remote, `${option}.subgraphs.${subgraph}`)])
     return { ...source, name, sdl: schemaFile(source.sdl), subgraphs: Object.fromEntries(subgraphs) }
@@ -114,7 +120,9 @@ export function resolveProject(options: Options, host: Host, extension: GraphQLE
   const need = (what: string, ...packages: string[]): unknown => packages.every(name => isInstalled(name, host))
     || problems.push(`${what}  This needs ${packages.join(' and ')}. Run \`npm install ${packages.join(' ').replace('/mock', '/mock@9')}\`.`)
   if (isMockable) need('NUXT_GRAPHQL_MOCK', '@graphql-tools/mock')
-  for (const { name } of sources.filter(({ type }) => type === 'supergraph')) need(`graphql.schemas.${name}`, '@graphql-tools/federation')
+  for (const { name, type } of sources) {
+    if (type === 'supergraph') need(`graphql.schemas.${name}`, '@graphql-tools/federation')
+  }
   for (const [option, { subscriptions }] of sources.flatMap(remotesOf)) {
     if (subscriptions === 'ws') need(`graphql.schemas.${option}.subscriptions`, 'graphql-ws', 'ws')
   }

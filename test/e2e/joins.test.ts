@@ -11,7 +11,8 @@ it('renders a page from stitching directives, a filter, `@resolve` and a supergr
   const names = await serveSubgraph('type User @key(fields: "id") { id: ID! name: String } type Query { user(id: ID!): User }', {
     Query: { user: (_, { id }) => ({ id, name: `seller ${id}` }) },
   })
-  const ratings = await serveSubgraph('type User @key(fields: "id") { id: ID! stars: Int }', {}, ({ id }) => ({ stars: Number(id) }))
+  const starsOf = ({ id }) => ({ stars: Number(id) })
+  const ratings = await serveSubgraph('type User @key(fields: "id") { id: ID! stars: Int }', {}, starsOf)
   const catalog = await serveSDL(read(FIXTURE, 'server/catalog.graphql'), {
     Query: { products: () => [{ id: 1, name: 'teapots', sellerId: 4 }, { id: 2, name: 'mugs', sellerId: 5 }] },
   })
@@ -20,7 +21,10 @@ it('renders a page from stitching directives, a filter, `@resolve` and a supergr
   })
 
   // One subgraph is at the file's URL, and the other at that of a variable.
-  const supergraph = composeSupergraph({ 'user-names': { ...names, url: '' }, 'ratings': { ...ratings, url: ratings.remote.url } })
+  const supergraph = composeSupergraph({
+    'user-names': { sdl: names.sdl, url: '' },
+    'ratings': { sdl: ratings.sdl, url: ratings.remote.url },
+  })
   const app = await startBuilt(await built('joins', 'joins', { 'supergraph.graphql': supergraph }), {
     env: {
       NUXT_GRAPHQL_SCHEMAS_PEOPLE_SUBGRAPHS_USER_NAMES_URL: names.remote.url,

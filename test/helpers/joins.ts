@@ -5,7 +5,7 @@ import { serveRemote } from './servers'
 
 export const serveSDL = (typeDefs, resolvers) => serveRemote(createSchema({ typeDefs, resolvers }))
 
-export function fail(message) {
+function fail(message) {
   throw new GraphQLError(message)
 }
 

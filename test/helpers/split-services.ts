@@ -83,7 +83,8 @@ function createLookUps({ name, types }, type, fields) {
     },
     merge: {
       ...keys.length > 1 ? { entryPoints: keys.map(entryPointOf) } : entryPointOf(keys[0]),
-      fields: Object.fromEntries(computed.map(({ name, input }) => [name, { selectionSet: `{ ${input.name} }`, computed: true }])),
+      fields: Object.fromEntries(computed.map(({ name, input }) =>
+        [name, { selectionSet: `{ ${input.name} }`, computed: true }])),
     },
   }
 }

@@ -19,7 +19,9 @@ it.each([
   ['modules, topics and permissions', 'live', { server: 'modules' }],
 ])('holds the types of %s', { timeout: 300_000 }, async (_, fixture, checks) => {
   const root = copyFixture(fixture, `types-${fixture}`, Object.fromEntries(Object.entries(checks).map(([side, name]) => [`${side}/checks.ts`, read(ROOT, `test/types/${name}.ts`)])))
-  if (fixture === 'live') writeFiles(root, { 'server/graphql/modules/a-guard.ts': GUARDS, 'server/graphql/modules/quotes.graphql': JOINS })
+  if (fixture === 'live') {
+    writeFiles(root, { 'server/graphql/modules/a-guard.ts': GUARDS, 'server/graphql/modules/quotes.graphql': JOINS })
+  }
   await nuxt(['prepare'], root)
   for (const side of Object.keys(checks)) {
     expect(await run(process.execPath, [join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js'), '--noEmit', '-p', `.nuxt/tsconfig.${side}.json`], { cwd: root })).toBe('')

@@ -10,7 +10,8 @@
     </ul>
     <p v-if="error" class="error">{{ error.message }}</p>
     <p v-if="latest?.latestReview?.product" id="latest" class="muted">
-      The latest review gives {{ latest.latestReview.product.name }} {{ latest.latestReview.stars }} stars. <code>@resolve</code> joins the two.
+      The latest review gives {{ latest.latestReview.product.name }} {{ latest.latestReview.stars }} stars.
+      <code>@resolve</code> joins the two.
     </p>
     <p id="chosen" class="muted">{{ chosen }}</p>
     <div class="row">

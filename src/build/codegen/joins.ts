@@ -7,7 +7,10 @@ import type { JoinTypes } from '../../runtime/isolate/join-checks'
 const ANY_KEY = 'JoinKey_'
 
 /** `objects` is the schema for the types of objects, and `resolvers` that for the types of resolvers. */
-export function schemasForJoins(schema: GraphQLSchema, joins: JoinTypes[]): { objects: GraphQLSchema, resolvers: GraphQLSchema } {
+export function schemasForJoins(
+  schema: GraphQLSchema,
+  joins: JoinTypes[],
+): { objects: GraphQLSchema, resolvers: GraphQLSchema } {
   const known = joins.filter(({ typeName }) => schema.getType(typeName))
   if (!known.length) return { objects: schema, resolvers: schema }
 
@@ -37,7 +40,8 @@ function keySDL(joins: JoinTypes[]): string {
   }
 
   const definitions = [...types].map(([name, fields]) => {
-    const known = [...fields].map(([field, type]) => `${field}: ${type.startsWith(`${name}_`) && !types.has(type) ? ANY_KEY : type}`)
+    const isCutShort = (type: string): boolean => type.startsWith(`${name}_`) && !types.has(type)
+    const known = [...fields].map(([field, type]) => `${field}: ${isCutShort(type) ? ANY_KEY : type}`)
     return `${existing.has(name) ? 'extend ' : ''}type ${name} { ${known.join(' ')} }`
   })
   return [`scalar ${ANY_KEY}`, ...definitions].join('\n')

@@ -37,7 +37,12 @@ export async function generateOperationTypes(schema: GraphQLSchema, registry: Re
 const PART = `type $Part<T> = T extends readonly (infer I)[] ? readonly ($Part<I> | Promise<$Part<I>>)[] : T extends Date | Blob ? T : T extends object ? { [K in keyof T]?: $Part<T[K]> } : T`
 
 /** `#graphql/resolvers`: the types that the app can have resolvers for, and `Resolvers`. */
-export async function generateResolverTypes(schema: GraphQLSchema, scalars: Scalars, { options, rootDir }: Project, app: Composed): Promise<string> {
+export async function generateResolverTypes(
+  schema: GraphQLSchema,
+  scalars: Scalars,
+  { options, rootDir }: Project,
+  app: Composed,
+): Promise<string> {
   const hasModules = app.selected.length > 0
   const schemas = schemasForJoins(schema, app.composed?.joins ?? [])
   const [types, resolvers] = await Promise.all([import('@graphql-codegen/typescript'), import('@graphql-codegen/typescript-resolvers')])

@@ -20,7 +20,14 @@ export interface Composed extends ComposedApp {
   inputs: string[]
 }
 
-export const NOT_COMPOSED: Composed = { modules: [], contextModules: [], selected: [], hasStartup: false, warnings: [], inputs: [] }
+export const NOT_COMPOSED: Composed = {
+  modules: [],
+  contextModules: [],
+  selected: [],
+  hasStartup: false,
+  warnings: [],
+  inputs: [],
+}
 
 /** Whether anything but the sources can shape the schema. */
 export async function mayCompose({ sources, configFile }: Project, found: FoundModule[]): Promise<boolean> {
@@ -39,11 +46,18 @@ export async function composeApp(loaded: LoadedSource[], found: FoundModule[], p
     `import { describeComposition } from ${runtimeSpecifier(project, 'isolate/composition')}`,
     project.configFile ? `import config from ${fileSpecifier(project.configFile)}` : 'const config = {}',
     ...loaded.map((_, index) => `import source${index} from './source${index}.mjs'`),
-    `const definition = { ${optional.keys}config, options: ${literal(serverOptions(project))}, operations: { operations: [], fragments: [] }, sources: [${loaded.map((_, index) => `source${index}()`)}] }`,
+    `const definition = {`,
+    `  ${optional.keys}config,`,
+    `  options: ${literal(serverOptions(project))},`,
+    `  operations: { operations: [], fragments: [] },`,
+    `  sources: [${loaded.map((_, index) => `source${index}()`)}],`,
+    `}`,
     `const modules = new Map([${found.map(module => `[${literal(module.name)}, async () => (${moduleLiteral(module, project, file => `await import(${fileSpecifier(file)})`)})]`)}])`,
     `export const describeForBuild = () => describeComposition(definition, modules, ${literal(project.options.modules.only ?? null)} ?? undefined)`,
   ].join('\n')
-  const files = { 'entry.mjs': entry, ...Object.fromEntries(loaded.map((each, index) => [`source${index}.mjs`, sourceModule(bare(each.source), each, project)])) }
+  const sourceFiles = loaded.map((each, index) =>
+    [`source${index}.mjs`, sourceModule(bare(each.source), each, project)])
+  const files = { 'entry.mjs': entry, ...Object.fromEntries(sourceFiles) }
 
   const { description, inputs } = await describeInIsolation<ComposedApp>(files, 'The modules and the server config', project, environment)
   const { composed } = description

@@ -3,7 +3,7 @@ import type { Nuxt } from '@nuxt/schema'
 import { defu } from 'defu'
 import { join } from 'pathe'
 import type { Project, RemoteSource, SupergraphSource } from '../project'
-import { subgraphNamesIn } from '../sources/supergraph'
+import { subgraphNamesIn } from '../supergraph/read'
 
 export const ROUTE_HANDLERS = { '': 'endpoint', '/op/:name': 'operation', '/stream': 'stream', '/schema': 'schema' }
 

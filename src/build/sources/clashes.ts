@@ -41,7 +41,8 @@ export function findClashes(candidates: Candidate[], merging: Merging = NO_MERGI
     const earlier = seen.get(later.name)
     if (!earlier) seen.set(later.name, later)
     const isAlike = !earlier || (later.shape !== undefined && later.shape === earlier.shape)
-    if (!isAlike && !doMerge(earlier, later, merging, candidates)) problems.push(describeClash(earlier, later, candidates))
+    if (isAlike || doMerge(earlier, later, merging, candidates)) continue
+    problems.push(describeClash(earlier, later, candidates))
   }
   return problems
 }
@@ -124,11 +125,13 @@ function describeClash(earlier: Definition, later: Definition, candidates: Candi
     : 'Rename one of them: only a remote can take a `prefix`.'
   const what = later.shape === undefined ? `the field "${later.name}"` : `the type "${later.name}", differently`
   const together = adviseMerging(earlier, later, candidates)
-  return [`Sources "${first.name}" and "${second.name}" both define ${what}.`, apart, ...together ? [together] : []].join(' ')
+  const clash = `Sources "${first.name}" and "${second.name}" both define ${what}. ${apart}`
+  return together ? `${clash} ${together}` : clash
 }
 
 /** For two definitions that may be meant as one. */
-function adviseMerging(earlier: Definition, { name, type, shape, schema }: Definition, candidates: Candidate[]): string | undefined {
+function adviseMerging(earlier: Definition, later: Definition, candidates: Candidate[]): string | undefined {
+  const { name, type, shape, schema } = later
   if (earlier.type.name !== type.name || earlier.type.constructor !== type.constructor) return
   const lacking = isInterfaceType(type) && shape ? findLackingMember(name, candidates) : undefined
   if (lacking) return `They cannot merge, since no source gives "${lacking.member}" the field "${lacking.field}".`

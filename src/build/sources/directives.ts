@@ -7,7 +7,10 @@ import type { Project } from '../project'
 export const DIRECTIVES_PACKAGE = '@graphql-tools/stitching-directives'
 
 /** Whether a source with stitching directives shares a type with another, and the package that reads them is there. */
-export function mergesByDirectives(sources: { schema: GraphQLSchema }[], project: Pick<Project, 'runtimeDir'>): boolean {
+export function mergesByDirectives(
+  sources: { schema: GraphQLSchema }[],
+  project: Pick<Project, 'runtimeDir'>,
+): boolean {
   const sharesType = (own: GraphQLSchema): boolean => Object.values(own.getTypeMap())
     .filter(type => isObjectType(type) && !type.name.startsWith('__') && !ROOTS.includes(type.name))
     .some(({ name }) => sources.some(({ schema }) => schema !== own && schema.getType(name)))

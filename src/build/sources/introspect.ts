@@ -22,7 +22,8 @@ function clientOf(remote: RemoteSource): GraphQLClient {
 }
 
 /** Introspection does not tell where directives are applied. So a source with stitching directives has `_sdl`. */
-export async function fetchOwnSDL(remote: RemoteSource, { __schema: schema }: IntrospectionQuery): Promise<string | undefined> {
+export async function fetchOwnSDL(remote: RemoteSource, known: IntrospectionQuery): Promise<string | undefined> {
+  const schema = known.__schema
   const query = schema.types.find(({ name }) => name === schema.queryType.name)
   const hasSDL = query?.kind === 'OBJECT' && query.fields.some(({ name }) => name === '_sdl')
   if (!hasSDL || !schema.directives?.some(({ name }) => name === 'merge' || name === 'key')) return

@@ -11,8 +11,8 @@ import type { ServerEnvironment } from './bundle'
 import { loadLocalSchema } from './local'
 import { readRemoteSchema } from './remote'
 import { renameSource } from './rename'
-import type { Supergraph } from './supergraph'
-import { isSupergraph, readSupergraph } from './supergraph'
+import type { Supergraph } from '../supergraph/read'
+import { isSupergraph, readSupergraph } from '../supergraph/read'
 
 export interface LoadedSource {
   source: Source
@@ -45,22 +45,30 @@ export async function readSource(source: Source, project: Project, { environment
   }
   if (source.type === 'supergraph') {
     const label = project.label(source.sdl)
-    if (!isFile(source.sdl)) throw new SetupError([`${label}  This file does not exist. Correct \`graphql.schemas.${source.name}.sdl\`.`])
+    if (!isFile(source.sdl)) {
+      throw new SetupError([`${label}  This file does not exist. Correct \`graphql.schemas.${source.name}.sdl\`.`])
+    }
     const text = await readText(source.sdl, label)
     return { text, inputs: [source.sdl], load: () => describeSupergraph(source, readSupergraph(text, label), warn) }
   }
   const { text, toSDL } = await readRemoteSchema(source, project, warn)
   if (isSupergraph(text)) {
-    warn(`The schema of remote "${source.name}" is a supergraph, so its \`join__\` types and \`@inaccessible\` fields are public. `
+    warn(`The schema of remote "${source.name}" is a supergraph, `
+      + 'so its `join__` types and `@inaccessible` fields are public. '
       + 'To call its subgraphs, use `type: \'supergraph\'`. To call a router, use the router\'s own schema.')
   }
   return { text, inputs: source.sdl ? [source.sdl] : [], load: () => describe(...toSDL()) }
 }
 
-export function describeSupergraph(source: SupergraphSource, supergraph: Supergraph, warn: LoadContext['warn']): LoadedSource {
+export function describeSupergraph(
+  source: SupergraphSource,
+  supergraph: Supergraph,
+  warn: LoadContext['warn'],
+): LoadedSource {
   const names = supergraph.subgraphs.map(({ name }) => name)
   const problems = Object.keys(source.subgraphs).filter(name => !names.includes(name)).map(name =>
-    `graphql.schemas.${source.name}.subgraphs.${name}  The supergraph has no such subgraph. It has: ${names.join(', ')}.`)
+    `graphql.schemas.${source.name}.subgraphs.${name}  `
+    + `The supergraph has no such subgraph. It has: ${names.join(', ')}.`)
   if (problems.length) throw new SetupError(problems)
   return { ...describeSource(source, supergraph.publicSDL, true, warn), supergraph }
 }
@@ -74,12 +82,14 @@ export function describeSource(source: Source, sdl: string, isStitched: boolean,
     warn(`The schema of remote "${source.name}" is not valid: ${fault.message}${more} It is used as it is.`)
   }
 
-  const renamed = isStitched ? renameSource(document, own, source.type !== 'local' ? source.prefix : undefined) : undefined
+  const prefix = source.type === 'local' ? undefined : source.prefix
+  const renamed = isStitched ? renameSource(document, own, prefix) : undefined
   if (!renamed) return { source, sdl, schema: fault ? new GraphQLSchema({ ...own.toConfig(), assumeValid: true }) : own }
   const taken = Object.keys(renamed.renames.types).find(name => own.getType(name) && !Object.values(renamed.renames.types).includes(name))
   if (taken) {
     const problem = `Source "${source.name}" has a type "${taken}", and the gateway needs that name for its "${renamed.renames.types[taken]}".`
-    throw new SetupError([`${problem} ${source.type !== 'local' ? `Set another \`graphql.schemas.${source.name}.prefix\`.` : 'Rename it.'}`])
+    const cure = source.type === 'local' ? 'Rename it.' : `Set another \`graphql.schemas.${source.name}.prefix\`.`
+    throw new SetupError([`${problem} ${cure}`])
   }
   return { source, sdl: print(renamed.document), renames: renamed.renames, schema: buildASTSchema(renamed.document, { assumeValid: true }) }
 }

@@ -44,7 +44,8 @@ export async function readRemoteSchema(
     return readSnapshot(fallback, project)
   }
 
-  const sdl = await fetchOwnSDL(withEnvironment(source, env), introspection) ?? toSDL(introspection, `Remote "${source.name}"`)
+  const ownSDL = await fetchOwnSDL(withEnvironment(source, env), introspection)
+  const sdl = ownSDL ?? toSDL(introspection, `Remote "${source.name}"`)
   if (snapshot) await keepIfEdited(snapshot, project, warn)
   if (source.sdl) await writeIfChanged(source.sdl, `${source.sdl.endsWith('.json') ? JSON.stringify(introspection, null, 2) : sdl}\n`)
   else await writeIfChanged(lastSeen, sdl).catch(() => {}) // Only a fallback: a read-only folder is no reason to fail.

@@ -115,13 +115,16 @@ export function sourceModule(source: Source, loaded: LoadedSource | undefined, p
   }
 
   const { sdl: supergraphSdl, subgraphs } = loaded.supergraph!
-  const remotes = subgraphs.map(({ name, graph, url }, index) =>
-    remoteLiteral({ ...source.subgraphs[name] ?? defaultSubgraphOptions(), name, graph, defaultURL: url }, index, project))
+  const remotes = subgraphs.map(({ name, graph, url }, index) => {
+    const options = source.subgraphs[name] ?? defaultSubgraphOptions()
+    return remoteLiteral({ ...options, name, graph, defaultURL: url }, index, project)
+  })
   const own = literal({ type: source.type, name: source.name, mount: source.mount, supergraphSdl })
   return lines(
     remotes.flatMap(({ imports }) => imports),
     types,
-    `export default () => ({ ...${own}, subgraphs: [${remotes.map(({ settings }) => settings).join(', ')}], ...types() })`,
+    `const subgraphs = () => [${remotes.map(({ settings }) => settings).join(', ')}]`,
+    `export default () => ({ ...${own}, subgraphs: subgraphs(), ...types() })`,
   )
 }
 
@@ -135,7 +138,9 @@ function remoteLiteral<Remote extends SubgraphOptions>(
   return {
     imports: [
       middleware ? `import middleware${index} from ${fileSpecifier(middleware)}` : `const middleware${index} = {}`,
-      subscriptions === 'ws' ? `import { overWebSocket as transport${index} } from ${websocket}` : `const transport${index} = undefined`,
+      subscriptions === 'ws'
+        ? `import { overWebSocket as transport${index} } from ${websocket}`
+        : `const transport${index} = undefined`,
     ],
     settings: `{ ...${literal(settings)}, middleware: middleware${index}, streamTransport: transport${index} }`,
   }
@@ -148,7 +153,8 @@ export function optionalParts(loaded: LoadedSource[], project: Project): { impor
     mergesByDirectives(loaded, project) && ['withDirectives', 'modules/stitching-directives'],
   ].filter(part => !!part)
   return {
-    imports: parts.map(([name, path]) => `import { ${name} } from ${runtimeSpecifier(project, `server/gateway/${path}`)}`),
+    imports: parts.map(([name, path]) =>
+      `import { ${name} } from ${runtimeSpecifier(project, `server/gateway/${path}`)}`),
     keys: parts.map(([name]) => `${name}, `).join(''),
   }
 }

@@ -35,7 +35,9 @@ export const OperationView = defineComponent((props: { operation: Operation }) =
     return h('section', [
       h('h2', name),
       h('p', `${file} · ${plan}`),
-      fetches.length ? table(['Field', 'Fetched by', ''], fetches.map(({ field, way, detail }) => [field, way, detail])) : [],
+      fetches.length
+        ? table(['Field', 'Fetched by', ''], fetches.map(({ field, way, detail }) => [field, way, detail]))
+        : [],
       h('pre', document),
       ...isPrivate
         ? [h('p', 'This operation is private, so only server code can run it.')]

@@ -54,7 +54,8 @@ export async function describeComposition(given: Definition, available: Map<stri
     const modules = files.map(loadModule)
     const { roles } = given.config
     const hasUnmounted = given.sources.some(source => source.type !== 'local' && !source.mount)
-    const isComposed = modules.length || Object.keys(given.config.stitch ?? {}).length || hasUnmounted || given.withDirectives
+    const isMerged = Object.keys(given.config.stitch ?? {}).length || given.withDirectives
+    const isComposed = modules.length || isMerged || hasUnmounted
     fail(checkNames(modules, given))
 
     const definition: Definition = { ...given, compose: isComposed ? input => compose(files, input) : undefined }

@@ -1,6 +1,14 @@
 // A `@resolve` whose path or types do not fit would answer with nulls.
 import type { GraphQLNamedType, GraphQLSchema, GraphQLType } from 'graphql'
-import { getNamedType, getNullableType, isLeafType, isListType, isScalarType, isSpecifiedScalarType } from 'graphql'
+import {
+  getNamedType,
+  getNullableType,
+  isLeafType,
+  isListType,
+  isRequiredArgument,
+  isScalarType,
+  isSpecifiedScalarType,
+} from 'graphql'
 import { isRowField } from '../server/core/source-rules'
 import { objectTypesOf } from '../server/gateway/fetch/routes'
 import type { FieldDefinition } from '../server/gateway/fetch/service'
@@ -62,13 +70,15 @@ function keyFields({ join: { directive }, schema, fetched }: Site): FieldDefinit
 /** A path in fetched objects leads through fields, and may go on inside a custom scalar such as JSON. */
 function faultOfPath(path: string[], typeName: string, schemas: GraphQLSchema[]): string | undefined {
   const fields = fieldsAlong(path, typeName, schemas)
-  const required = fields.find(({ args }) => args.some(arg => String(arg.type).endsWith('!') && arg.defaultValue === undefined))
+  const required = fields.find(({ args }) => args.some(isRequiredArgument))
   if (required) return `"${required.name}" has a required argument, and so cannot be part of a path.`
 
-  const last = fields.length ? getNamedType(fields.at(-1)!.type) : schemas.flatMap(schema => schema.getType(typeName) ?? [])[0]!
+  const [start] = schemas.flatMap(schema => schema.getType(typeName) ?? [])
+  const last = fields.length ? getNamedType(fields.at(-1)!.type) : start!
   if (fields.length === path.length || isOpaque(last)) return
   const name = path[fields.length]!
-  return `Type "${last}" has no field "${name}".${suggest(name, 'getFields' in last ? Object.keys(last.getFields()) : [])}`
+  const known = 'getFields' in last ? Object.keys(last.getFields()) : []
+  return `Type "${last}" has no field "${name}".${suggest(name, known)}`
 }
 
 function faultOfAt(site: Site): Fault {
@@ -79,7 +89,9 @@ function faultOfAt(site: Site): Fault {
 
   const problem = isFetched || isRow ? faultOfPath(at, typeName, isFetched ? fetched : [schema]) : undefined
   if (problem) return ['at', problem]
-  if (isRow && !isFetched && first && !endsInLeaf([first])) return ['at', `A row holds no relations, and "${first.name}" is one.`]
+  if (isRow && !isFetched && first && !endsInLeaf([first])) {
+    return ['at', `A row holds no relations, and "${first.name}" is one.`]
+  }
   const fields = keyFields(site)
   if (from && isFetched && fields && !endsInLeaf(fields)) {
     return ['at', `"${at.join('.')}" is an object. Name its key, as in "${at.join('.')}.id".`]
@@ -93,7 +105,8 @@ function fits(given: GraphQLNamedType, wanted: GraphQLNamedType, schemas: GraphQ
   if (given.name === wanted.name) return true
   if (isLeafType(given) || isLeafType(wanted)) {
     const areLeaves = isLeafType(given) && isLeafType(wanted)
-    return areLeaves && (isOpaque(given) || isOpaque(wanted) || ALIKE.some(([a, b]) => a === given.name && b === wanted.name))
+    const areAlike = ALIKE.some(([a, b]) => a === given.name && b === wanted.name)
+    return areLeaves && (isOpaque(given) || isOpaque(wanted) || areAlike)
   }
   const membersOf = (name: string): string[] =>
     schemas.flatMap(schema => schema.getType(name) ? objectTypesOf(schema, schema.getType(name)!).map(String) : [])
@@ -102,7 +115,9 @@ function fits(given: GraphQLNamedType, wanted: GraphQLNamedType, schemas: GraphQ
 
 function faultOfOther(site: Site): Fault {
   const { join: { directive: { at, coordinate, from } }, field, schema, fetched } = site
-  if (field.args.length) return ['', `Nothing would read the arguments of "${coordinate}". They go only to a source's root field.`]
+  if (field.args.length) {
+    return ['', `Nothing would read the arguments of "${coordinate}". They go only to a source's root field.`]
+  }
   const fields = keyFields(site)
   if (from || !fields || fields[0] === field) return
 
@@ -121,9 +136,13 @@ function faultOfRoot(site: Site, { field: root, argument, isBatched }: RootTarge
   const mismatch = `"${from}" returns ${root.type}, and "${coordinate}" is ${field.type}.`
   if (!mayNarrow && !fits(returned, wanted, [source ?? schema, schema])) return ['from', mismatch]
 
-  const foreign = field.args.find(({ name, type }) => name === argument.name
-    || !root.args.some(arg => arg.name === name && String(arg.type).replace(/!$/, '') === String(type).replace(/!$/, '')))
-  if (foreign) return ['from', `"${from}" has no other argument "${foreign.name}: ${foreign.type}" to pass that of "${coordinate}" to.`]
+  const isSameType = (a: GraphQLType, b: GraphQLType): boolean => `${getNullableType(a)}` === `${getNullableType(b)}`
+  const foreign = field.args.find(({ name, type }) =>
+    name === argument.name || !root.args.some(arg => arg.name === name && isSameType(arg.type, type)))
+  if (foreign) {
+    const missing = `${foreign.name}: ${foreign.type}`
+    return ['from', `"${from}" has no other argument "${missing}" to pass that of "${coordinate}" to.`]
+  }
 
   const keys = keyFields(site)
   const isKnown = keys && keys[0] !== field && !isOpaque(getNamedType(keys.at(-1)!.type))
@@ -139,7 +158,8 @@ function faultOfRoot(site: Site, { field: root, argument, isBatched }: RootTarge
   if (hasManyKeys && !isList) return ['at', `"${at.join('.')}" is a list, and "${coordinate}" is not.`]
   if (depthForOneKey > 0 && !isList) return ['from', mismatch]
   if (isList && !depthForOneKey && hasManyKeys === false && !matchBy) {
-    return ['from', `${mismatch} ${isBatched ? 'Say with `matchBy` which rows belong to a key.' : 'It gives one object for a key.'}`]
+    const advice = isBatched ? 'Say with `matchBy` which rows belong to a key.' : 'It gives one object for a key.'
+    return ['from', `${mismatch} ${advice}`]
   }
   if (!matchBy) return
   if (!isBatched) return ['matchBy', `"${from}" takes one key, so there is nothing to match.`]
@@ -147,7 +167,9 @@ function faultOfRoot(site: Site, { field: root, argument, isBatched }: RootTarge
 
   const problem = source && faultOfPath(matchBy, wanted.name, [source])
   if (problem) return ['matchBy', problem]
-  if (source && !endsInLeaf(fieldsAlong(matchBy, wanted.name, [source]))) return ['matchBy', `"${matchBy.join('.')}" is an object. Name its key.`]
+  if (source && !endsInLeaf(fieldsAlong(matchBy, wanted.name, [source]))) {
+    return ['matchBy', `"${matchBy.join('.')}" is an object. Name its key.`]
+  }
 }
 
 export function describeJoins(joins: PendingJoin[], schema: GraphQLSchema, sources: JoinSource[]): JoinTypes[] {

@@ -43,7 +43,11 @@ function faultsOf(member: Member, typeName: string, config: MergedTypeConfig, sc
   return [...fieldFaults, ...pointFaults]
 }
 
-function faultOfEntryPoint(point: MergedTypeEntryPoint, type: GraphQLNamedType, own: GraphQLSchema[]): [string] | undefined {
+function faultOfEntryPoint(
+  point: MergedTypeEntryPoint,
+  type: GraphQLNamedType,
+  own: GraphQLSchema[],
+): [string] | undefined {
   const { fieldName, resolve, argsFromKeys, key } = point
   if (resolve || (!fieldName && !isEntryPoint(point))) return
   if (!fieldName) return ['needs a `fieldName`: the root field that finds the objects.']
@@ -59,7 +63,8 @@ function faultOfEntryPoint(point: MergedTypeEntryPoint, type: GraphQLNamedType, 
   const field = fieldIn(schema, 'Query', fieldName)!
   const returned = getNamedType(field.type)
   const wanted = objectTypesOf(schema, schema.getType(type.name) ?? type).map(String)
-  const isRelated = returned.name === type.name || objectTypesOf(schema, returned).some(({ name }) => wanted.includes(name))
+  const isRelated = returned.name === type.name
+    || objectTypesOf(schema, returned).some(({ name }) => wanted.includes(name))
   // A transform may have renamed the type, or turn the answer into it.
   if (own[0] !== schema && !schema.getType(type.name)) return
   if (!isRelated && !point.valuesFromResults) return [`has \`fieldName: '${fieldName}'\`, which returns "${returned}".`]
@@ -72,7 +77,9 @@ function faultOfEntryPoint(point: MergedTypeEntryPoint, type: GraphQLNamedType, 
 function faultsOfSelection(text: string | undefined, typeName: string, schemas: GraphQLSchema[]): string[] {
   function findUnknown(set: SelectionSetNode, parent: string): string[] {
     return set.selections.flatMap((node) => {
-      if (node.kind === Kind.INLINE_FRAGMENT) return findUnknown(node.selectionSet, node.typeCondition?.name.value ?? parent)
+      if (node.kind === Kind.INLINE_FRAGMENT) {
+        return findUnknown(node.selectionSet, node.typeCondition?.name.value ?? parent)
+      }
       if (node.kind === Kind.FRAGMENT_SPREAD) return `spreads "${node.name.value}", and may use only inline fragments.`
       const name = node.name.value
       const [field] = schemas.flatMap(schema => fieldIn(schema, parent, name) ?? [])
@@ -120,7 +127,12 @@ function fieldsThatSend({ shown }: Service, type: GraphQLObjectType): string[] {
   }).map(({ coordinate }) => coordinate)
 }
 
-function findGap(type: GraphQLObjectType, origin: Service, reached: Service[], services: Service[]): string | undefined {
+function findGap(
+  type: GraphQLObjectType,
+  origin: Service,
+  reached: Service[],
+  services: Service[],
+): string | undefined {
   for (const name of Object.keys(type.getFields())) {
     const owners = services.filter(({ shown }) => fieldIn(shown, type.name, name))
     if (!owners.length || owners.includes(origin) || owners.some(owner => reached.includes(owner))) continue
@@ -130,6 +142,7 @@ function findGap(type: GraphQLObjectType, origin: Service, reached: Service[], s
     const effect = `So "${type}.${name}" fails on a "${type}" that comes from source "${origin.name}".`
     const [entry] = entriesOf(owner, type.name)
     if (!entry) return `${label} is missing, or has no \`fieldName\`. ${effect}`
-    return `${label} needs ${entry.selectionSet?.replace(/\s+/g, ' ')}, which cannot be had from "${origin.name}". ${effect}`
+    const key = entry.selectionSet?.replace(/\s+/g, ' ')
+    return `${label} needs ${key}, which cannot be had from "${origin.name}". ${effect}`
   }
 }

@@ -68,13 +68,15 @@ it('reads a remote\'s stitching directives from `_sdl`, and keeps them in its sn
 })
 
 describe('a supergraph file', () => {
-  const supergraph = composeSupergraph({ users: { url: 'http://127.0.0.1', sdl: 'type Query { me: ID, key: ID @inaccessible }' } })
+  const users = { url: 'http://127.0.0.1', sdl: 'type Query { me: ID, key: ID @inaccessible }' }
+  const supergraph = composeSupergraph({ users })
   const compileAs = (source, text = 'query A { me }') =>
     compile({ 'graph.graphql': supergraph, 'a.gql': text }, { schemas: { graph: { sdl: 'graph.graphql', ...source } } })
 
   it('gives operations its public schema', async () => {
     const { problems, sdl } = await compileAs({ type: 'supergraph' })
-    expect([problems, sdl.replace(/\s+/g, ' ')]).toEqual([[], expect.stringMatching(/^(schema \{.*?\} )?type Query \{ me: ID \} ?$/)])
+    expect(problems).toEqual([])
+    expect(sdl.replace(/\s+/g, ' ')).toMatch(/^(schema \{.*?\} )?type Query \{ me: ID \} ?$/)
     expect((await compileAs({ type: 'supergraph' }, 'query A { key }')).problems[0]).toContain('Cannot query field "key"')
   })
 

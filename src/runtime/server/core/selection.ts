@@ -10,7 +10,15 @@ import type {
   SelectionSetNode,
   TypeNode,
 } from 'graphql'
-import { getDirectiveValues, GraphQLIncludeDirective, GraphQLSkipDirective, isAbstractType, Kind, visit } from 'graphql'
+import {
+  getDirectiveValues,
+  GraphQLIncludeDirective,
+  GraphQLSkipDirective,
+  isAbstractType,
+  Kind,
+  valueFromASTUntyped,
+  visit,
+} from 'graphql'
 import type { Variables } from '../../shared/wire'
 
 export type Fragments = Map<string, FragmentDefinitionNode>
@@ -79,6 +87,12 @@ export function collectFields(
     stack.push(...fragment.selectionSet.selections.toReversed())
   }
   return fields
+}
+
+/** The arguments of a directive in SDL, as plain values. */
+export function literalArguments(directive: DirectiveNode | undefined): Record<string, unknown> {
+  const given = directive?.arguments ?? []
+  return Object.fromEntries(given.map(({ name, value }) => [name.value, valueFromASTUntyped(value)]))
 }
 
 export function isCondition({ name }: DirectiveNode): boolean {

@@ -112,7 +112,8 @@ export function expandSourceErrors(errors: readonly GraphQLError[]): GraphQLErro
       const paths = reported.get(error) ?? new Set()
       if (paths.has(String(path))) return []
       reported.set(error, paths.add(String(path)))
-      const expanded = new GraphQLError(error.message, { nodes, path: at.length ? path : undefined, originalError: error })
+      const options = { nodes, path: at.length ? path : undefined, originalError: error }
+      const expanded = new GraphQLError(error.message, options)
       return 'coordinate' in located ? Object.assign(expanded, { coordinate: located.coordinate }) : expanded
     }) ?? located
   })

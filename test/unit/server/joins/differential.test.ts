@@ -56,7 +56,8 @@ async function compare(seed, { hasJoins, hasChains = true, aliases = ALIASES, se
   const hasUnordered = model.services.some(({ types }) => Object.values(types).some(({ lookUp }) => lookUp === 'unordered'))
 
   for (const index of range(OPERATIONS, index => index)) {
-    const { text, values } = generateOperation(whole, random, `Op${index}`, undefined, { awkwardAliases: aliases, minSelections: 2 })
+    const shape = { awkwardAliases: aliases, minSelections: 2 }
+    const { text, values } = generateOperation(whole, random, `Op${index}`, undefined, shape)
     down = index % 4 === 3 ? random.pick(model.services.slice(1)) : undefined
 
     for (const variableValues of values) {

@@ -20,12 +20,22 @@ describe('the build names a wrong entry of `merge`', () => {
     [byIds('stockByIds', { selectionSet: '{ sku }' }), 'selects "Product.sku", which no source has.'],
     [byIds('stockByIds', { selectionSet: '{ maker }' }), 'selects "Product.maker" without any of its fields.'],
     [byIds('stockByIds', { selectionSet: 'id' }), 'has the `selectionSet` "id", which must look like "{ id }".'],
-    [byIds('stockByIds', { fields: { postag: {} } }), 'has `fields.postag`, which that source\'s type does not have. Did you mean "postage"?'],
-    [byIds('stockByIds', { fields: { postage: { computed: true } } }), 'has the computed field "postage" without a `selectionSet`.'],
-    [{ selectionSet: '{ id }' }, 'is missing, or has no `fieldName`. So "Product.left" fails on a "Product" that comes from source "catalog".'],
+    [
+      byIds('stockByIds', { fields: { postag: {} } }),
+      'has `fields.postag`, which that source\'s type does not have. Did you mean "postage"?',
+    ],
+    [
+      byIds('stockByIds', { fields: { postage: { computed: true } } }),
+      'has the computed field "postage" without a `selectionSet`.',
+    ],
+    [
+      { selectionSet: '{ id }' },
+      'is missing, or has no `fieldName`. So "Product.left" fails on a "Product" that comes from source "catalog".',
+    ],
     [byIds('stockByIds', { selectionSet: '{ shelf }' }), 'needs { shelf }, which cannot be had from "catalog".'],
   ])('%#: %j', async (Product, problem) => {
-    await expect(build({ catalog: CATALOG, stock: { merge: { Product } } })).rejects.toThrow(`\`stitch.stock.merge.Product\` ${problem}`)
+    await expect(build({ catalog: CATALOG, stock: { merge: { Product } } }))
+      .rejects.toThrow(`\`stitch.stock.merge.Product\` ${problem}`)
   })
 
   it('for a source that owns fields of the type, and has none', async () => {

@@ -42,7 +42,10 @@ describe.each(WAYS)('types merged by %s', (_, transforms) => {
     expect(await run('{ stockById(id: 3) { postage } }')).toEqual({ data: { stockById: { postage: 3 } } })
   })
 
-  it.each([['batched', byIds('stockByIds')], ['single', singleEntry]])('report a failed %s row wherever it appears', async (_, entry) => {
+  it.each([
+    ['batched', byIds('stockByIds')],
+    ['single', singleEntry],
+  ])('report a failed %s row wherever it appears', async (_, entry) => {
     const { run } = await setUp({ entry, transforms })
     const body = await run('{ products { shelf } again: product(id: 2) { place: shelf left } strict: products { bin name } }')
     expect(body.data).toMatchObject({
@@ -183,7 +186,10 @@ it('renews a module\'s loaders for each field of a mutation', async () => {
   const stock = {
     typeDefs: 'type Item { left: Int } type Mutation { take: Item }',
     loaders: { left: ids => ids.map(() => left) },
-    resolvers: { Mutation: { take: () => ({ id: left-- && 1 }) }, Item: { left: ({ id }, _, { loaders }) => loaders.left.load(id) } },
+    resolvers: {
+      Mutation: { take: () => ({ id: left-- && 1 }) },
+      Item: { left: ({ id }, _, { loaders }) => loaders.left.load(id) },
+    },
   }
   const { ask } = await startGateway({ sources: { catalog: await serveCatalog() }, modules: { stock } })
   expect((await ask('mutation { a: take { left } b: take { left } }')).body.data).toEqual({ a: { left: 9 }, b: { left: 8 } })

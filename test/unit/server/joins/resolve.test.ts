@@ -74,7 +74,8 @@ describe.each(PARENTS)('`@resolve` on %s', (_, createReviews, transforms) => {
 
   it('calls a loader once', async () => {
     const batch = vi.fn(ids => ids.map(id => `note on ${id}`))
-    const { values } = await setUp('it: String @resolve(at: "productId", from: "notes")', { module: { loaders: { notes: batch } } })
+    const module = { loaders: { notes: batch } }
+    const { values } = await setUp('it: String @resolve(at: "productId", from: "notes")', { module })
     expect(await values('it')).toEqual(['note on 1', 'note on 2', null, 'note on 1'])
     expect(batch.mock.calls.map(([ids]) => ids)).toEqual([['1', '2']])
   })
@@ -85,7 +86,8 @@ describe.each(PARENTS)('`@resolve` on %s', (_, createReviews, transforms) => {
       typeDefs: 'type Tag { name: String } type Query { tagsOf(ids: [Int!]!): [Tag] }',
       resolvers: { Query: { tagsOf } },
     })
-    const { values } = await setUp('it: [Tag] @resolve(at: "productId", from: "tags.tagsOf", matchBy: "of")', { sources: { tags } })
+    const field = 'it: [Tag] @resolve(at: "productId", from: "tags.tagsOf", matchBy: "of")'
+    const { values } = await setUp(field, { sources: { tags } })
     expect(await values('it { name }')).toEqual([names(['a']), names(['b', 'c']), null, names(['a'])])
     expect(tagsOf.mock.calls.map(([, args]) => args)).toEqual([{ ids: [1, 2] }])
   })
@@ -166,7 +168,8 @@ it('joins afresh for each field of a mutation, and for each subscriber', async (
     },
   }
   const documents = 'subscription Orders { ordered { item { buyer } } }'
-  const gateway = await startGateway({ sources: { shop: { ...shop, forwardHeaders: ['x-user'] } }, modules: { orders }, documents })
+  const sources = { shop: { ...shop, forwardHeaders: ['x-user'] } }
+  const gateway = await startGateway({ sources, modules: { orders }, documents })
 
   expect((await gateway.ask('mutation { a: take { item { left } } b: take { item { left } } }')).body.data)
     .toEqual({ a: { item: { left: 9 } }, b: { item: { left: 8 } } })

@@ -1,6 +1,6 @@
 import { buildSchema, GraphQLError } from 'graphql'
 import { describe, expect, it } from 'vitest'
-import { readSupergraph } from '../../../../src/build/sources/supergraph'
+import { readSupergraph } from '../../../../src/build/supergraph/read'
 import { takeLogs } from '../../../helpers/console'
 import { startGateway, subscribeTo } from '../../../helpers/gateway'
 import { errorsOf } from '../../../helpers/joins'
@@ -39,7 +39,8 @@ async function setUp({ options, subgraphOptions = {}, ...settings } = {}) {
     },
   }, () => ({}))
 
-  const files = Object.fromEntries(Object.entries({ accounts, posts }).map(([name, { sdl, remote }]) => [name, { sdl, url: remote.url }]))
+  const files = Object.fromEntries(Object.entries({ accounts, posts })
+    .map(([name, { sdl, remote }]) => [name, { sdl, url: remote.url }]))
   const graph = { supergraph: composeSupergraph(files), subgraphs: subgraphOptions, ...options }
   const gateway = await startGateway({ sources: { graph }, server: { introspection: true }, ...settings })
   return { ...gateway, accounts: accounts.remote, posts: posts.remote, run: async (...args) => (await gateway.ask(...args)).body }
@@ -49,13 +50,17 @@ describe('a supergraph', () => {
   it('joins its subgraphs, by fields that callers cannot see', async () => {
     const { run, posts } = await setUp()
     const body = await run('{ users { badge posts { title } } }')
-    expect(body.data.users).toEqual([{ badge: 'badge for hash 1', posts: [{ title: 'Hello' }] }, { badge: 'badge for hash 2', posts: null }])
+    expect(body.data.users).toEqual([
+      { badge: 'badge for hash 1', posts: [{ title: 'Hello' }] },
+      { badge: 'badge for hash 2', posts: null },
+    ])
     expect([errorsOf(body), posts.requests.length]).toEqual([['users.1.posts: No posts.'], 1])
   })
 
   it('shows nothing of Federation, and nothing inaccessible', async () => {
     const { run, send, url } = await setUp()
-    const shown = [(await send(`${url}/schema`)).text, JSON.stringify(await run('{ __schema { types { name } directives { name } } }'))]
+    const introspected = await run('{ __schema { types { name } directives { name } } }')
+    const shown = [(await send(`${url}/schema`)).text, JSON.stringify(introspected)]
     for (const text of shown) expect(text).not.toMatch(/join__|link|_entities|_Any|_service|inaccessible|hash|audit|STAFF/i)
     expect((await run('{ users { hash } }')).errors[0].message).toMatch(/^Cannot query field "hash"/)
     expect(await run('{ users { level } }')).toEqual({ data: { users: [{ level: 'GUEST' }, { level: null }] } })
@@ -103,7 +108,8 @@ describe('a supergraph', () => {
         middleware: { 'FedUser.name': () => 'guarded' },
       },
     }
-    const { run } = await setUp({ options: { prefix: 'Fed' }, modules, config: { roles: { anonymous: { deny: ['FedUser.badge'] } } } })
+    const roles = { anonymous: { deny: ['FedUser.badge'] } }
+    const { run } = await setUp({ options: { prefix: 'Fed' }, modules, config: { roles } })
     const body = await run('{ fedUsers { __typename name shout posts { title } } }')
     expect(body.data.fedUsers[1]).toEqual({ __typename: 'FedUser', name: 'guarded', shout: 'BADGE FOR HASH 2', posts: null })
     expect(errorsOf(body)).toEqual(['fedUsers.1.posts: No posts.'])

@@ -2,7 +2,8 @@
 // `@requires`. Both would give nulls in silence.
 import type { MergedTypeConfig } from '@graphql-tools/delegate'
 import type { DocumentNode, FieldDefinitionNode, SelectionSetNode } from 'graphql'
-import { Kind, valueFromASTUntyped } from 'graphql'
+import { Kind } from 'graphql'
+import { literalArguments } from '../../core/selection'
 import type { Service } from '../fetch/service'
 import { parseSelectionSet } from '../fetch/service'
 
@@ -42,8 +43,7 @@ export function withDeclaredProvides(merge: Merge, graph: string, supergraph: Do
 }
 
 function providesOf({ directives = [] }: FieldDefinitionNode, graph: string): SelectionSetNode | undefined {
-  const joins = directives.filter(({ name }) => name.value === 'join__field').map(({ arguments: args = [] }) =>
-    Object.fromEntries(args.map(({ name, value }) => [name.value, valueFromASTUntyped(value)])))
+  const joins = directives.filter(({ name }) => name.value === 'join__field').map(literalArguments)
   const { provides } = joins.find(join => join.graph === graph) ?? {}
   return provides ? parseSelectionSet(`{${provides}}`) : undefined
 }

@@ -40,7 +40,8 @@ export function createSupergraphSource(definition: SupergraphDefinition, parts: 
     const operation = { type, name: operationName?.value, document }
     const execute = prepareStitchedExecution(parts.executor, operation, inner())
     // The app's gateway may be executing with this context too.
-    return async (variables, context) => mapOutput(await execute({ variables, context: { ...context } }), unlessCritical)
+    return async (variables, context) =>
+      mapOutput(await execute({ variables, context: { ...context } }), unlessCritical)
   }
   const runnerOf = byText(prepareOwn)
 

@@ -17,7 +17,7 @@ export interface Explanation {
 
 const MAX_FIELDS = 2000
 
-/** With every `@include` true and every `@skip` false. `schema` is a stitched one, and the document has one operation. */
+/** For a stitched schema and one operation, with every `@include` true and every `@skip` false. */
 export function explain(schema: GraphQLSchema, given: DocumentNode): Explanation[] {
   const document = visit(given, { Directive: node => isCondition(node) ? null : undefined })
   const fetching = schema.extensions.fetching as Fetching | undefined
@@ -26,6 +26,7 @@ export function explain(schema: GraphQLSchema, given: DocumentNode): Explanation
   if (!fetching || !root) return []
   const { graph, starts, plans } = fetching
   const fragments = fragmentsOf(document)
+  const fragmentsByName = Object.fromEntries(fragments)
   const explanations = new Map<string, Explanation>()
   let budget = MAX_FIELDS
 
@@ -38,9 +39,10 @@ export function explain(schema: GraphQLSchema, given: DocumentNode): Explanation
     const join = graph.joins.get(coordinate)
     const isPrefetched = join && isPlanned && definition.resolve === join.resolver
     const start = join && !isPrefetched ? { join } : starts.get(coordinate)
-    let isPlannedBelow = isPlanned && (!!isPrefetched || graph.services.some(({ shown }) => hasField(shown, coordinate)))
+    const isFetched = graph.services.some(({ shown }) => hasField(shown, coordinate))
+    let isPlannedBelow = isPlanned && (!!isPrefetched || isFetched)
     if (start && !(isPlannedBelow && !join)) {
-      const info = { schema, operation, fragments: Object.fromEntries(fragments), fieldNodes: nodes, fieldName, parentType }
+      const info = { schema, operation, fragments: fragmentsByName, fieldNodes: nodes, fieldName, parentType }
       const plan = plans(start, { ...info, variableValues: {} })
       isPlannedBelow = !(plan instanceof Unplannable)
       explanations.set(field, plan instanceof Unplannable
@@ -51,12 +53,18 @@ export function explain(schema: GraphQLSchema, given: DocumentNode): Explanation
     const type = getNamedType(definition.type)
     const isSourceType = graph.services.some(({ shown }) => isObjectType(shown.getType(type.name)))
     if (!start && !isPlannedBelow && isSourceType && !explanations.has(field.replace(/\.\w+$/, ''))) {
-      explanations.set(field, { field, way: 'resolver', detail: 'what it delegates by hand goes through graphql-tools' })
+      const detail = 'what it delegates by hand goes through graphql-tools'
+      explanations.set(field, { field, way: 'resolver', detail })
     }
     for (const member of objectTypesOf(schema, type)) visitFields(member, nodes, `${field}.`, isPlannedBelow)
   }
 
-  function visitFields(type: GraphQLObjectType, above: FieldNode[] | undefined, path: string, isPlanned: boolean): void {
+  function visitFields(
+    type: GraphQLObjectType,
+    above: FieldNode[] | undefined,
+    path: string,
+    isPlanned: boolean,
+  ): void {
     const sets = above ? subselections(above) : [operation.selectionSet]
     for (const [key, nodes] of collectFields(sets, fragments, { on: { type, schema } })) {
       visitField(type, nodes, path + key, isPlanned)

@@ -61,9 +61,12 @@ function joinTask(parties: JoinParty[], receiver: Receiver): Task {
     const copies = parties.map((_, at) => at ? copy(answers) as unknown[] : answers)
     for (const [at, party] of parties.entries()) {
       const [slot] = party.step.slots
-      const received = copies[at]!.map(answer => onlyOfType(receive(receiver, answer, slot!.below), party.step.join.onlyType))
+      const { onlyType } = party.step.join
+      const received = copies[at]!.map(answer => onlyOfType(receive(receiver, answer, slot!.below), onlyType))
       const valueOf = match(party.step, keys, received)
-      for (const [index, object] of party.objects.entries()) object[slot!.key] = valueOrError(valueOf, party.keys[index])
+      for (const [index, object] of party.objects.entries()) {
+        object[slot!.key] = valueOrError(valueOf, party.keys[index])
+      }
     }
   }
   return { lookups, finish }
@@ -73,5 +76,6 @@ function match({ join, definition }: JoinStep, keys: unknown[], answers: unknown
   const { coordinate, rootField, matchBy, isBatched } = join
   const keyOf: Matching['keyOf'] = matchBy && (row => readPath(provide(row as Fetched, matchBy.set), matchBy.path))
   const matching = { coordinate, type: definition.type, rootField, keyOf }
-  return isBatched ? matchBatch(matching, keys, answers[0] ?? (keys.length ? null : [])) : matchByOrder(matching, keys, answers)
+  if (!isBatched) return matchByOrder(matching, keys, answers)
+  return matchBatch(matching, keys, keys.length ? answers[0] : [])
 }

@@ -86,7 +86,8 @@ export function mergeTasks(parties: Party[], receiver: Receiver): Task[] {
   for (const party of parties) {
     const { step, slots } = party
     const selection = slots === step.slots ? step.selection : selectionOfMerge(step, slots)
-    const group = groups.find(other => other.parties[0]!.step.entry === step.entry && other.selection.text === selection.text)
+    const group = groups.find(other =>
+      other.parties[0]!.step.entry === step.entry && other.selection.text === selection.text)
     if (group) group.parties.push(party)
     else groups.push({ selection, parties: [party] })
   }

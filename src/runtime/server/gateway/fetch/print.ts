@@ -64,8 +64,10 @@ export function printSteps(steps: Step[], operation: OperationDefinitionNode, ty
     const withObject = new Map(members.map(place => [place, place.slots.filter(slot => !slot.step && !slot.failure)]))
     const printOn = (typeName: string, slots: Slot[]): Printed[] =>
       slots.map(slot => printField(service, typeName, slot, printBelow(slot, timesPrinted(slot) > 1)))
-    const timesPrinted = ({ below }: Slot): number =>
-      below ? [...withObject.values(), ...position.common.values()].flat().filter(slot => slot.below === below).length : 0
+    function timesPrinted({ below }: Slot): number {
+      const printed = below ? [...withObject.values(), ...position.common.values()].flat() : []
+      return printed.filter(slot => slot.below === below).length
+    }
     if (!isAbstract) return inBraces(members.flatMap(place => printOn(place.typeName, withObject.get(place)!)))
 
     hoistCommonSlots(position, withObject, typeConditions)
@@ -146,7 +148,8 @@ function hoistCommonSlots(position: Position, withObject: Map<object, Slot[]>, t
         String(fieldIn(schema, typeName, node.name.value)?.type) === String(definition?.type)
       const twins = all.flatMap(place => withObject.get(place)!.filter(other => other.key === key))
       const isInAll = members.every(place => fitsInterface(place) && withObject.get(place)!.some(s => s.key === key))
-      const takesArguments = (node.arguments ?? []).every(given => definition?.args.some(a => a.name === given.name.value))
+      const takesArguments = (node.arguments ?? [])
+        .every(given => definition?.args.some(({ name }) => name === given.name.value))
       if (!definition || !isInAll || !takesArguments || twins.some(twin => twin.below !== below)) continue
 
       common.set(name, [...common.get(name) ?? [], slot])

@@ -87,7 +87,9 @@ export async function runPlanBelow(plan: FetchPlan, answer: unknown, { context, 
 
 function runRound(round: Round): void {
   const plans = [...round.starts.keys()]
-  const steps = plans.length === 1 ? plans[0]!.steps : plans.flatMap(plan => plan.steps).sort((a, b) => a.level - b.level)
+  const steps = plans.length === 1
+    ? plans[0]!.steps
+    : plans.flatMap(plan => plan.steps).sort((a, b) => a.level - b.level)
   const stages = schedule(round, steps)
 
   for (const [plan, starts] of round.starts) {
@@ -129,7 +131,8 @@ function schedule(round: Round, steps: Step[]): Map<Step, Stage> {
 
 async function runStage(round: Round, { type, steps }: Stage): Promise<void> {
   const objectsOf = ({ place }: Step): Fetched[] => round.targets.get(place) ?? []
-  const merges = steps.flatMap(step => step.kind === 'merge' ? formParties(step, objectsOf(step), round.hasFailures) : [])
+  const merges = steps.flatMap(step =>
+    step.kind === 'merge' ? formParties(step, objectsOf(step), round.hasFailures) : [])
   const settling = settleKeys(merges)
   if (settling) await settling
 

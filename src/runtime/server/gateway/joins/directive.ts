@@ -53,7 +53,8 @@ export function extractJoins(
   const modules = given.map((module) => {
     const definitions = module.definitions.filter(node => !isDeclaration(node)).map((type) => {
       if (!('fields' in type) || !type.fields) return type
-      const fields = type.fields.map(field => field.kind === Kind.FIELD_DEFINITION ? withoutJoin(module, type, field) : field)
+      const fields = type.fields.map(field =>
+        field.kind === Kind.FIELD_DEFINITION ? withoutJoin(module, type, field) : field)
       return { ...type, fields } as DefinitionNode
     })
     return { ...module, definitions }
@@ -61,7 +62,12 @@ export function extractJoins(
   return { modules, joins }
 }
 
-function readJoin(module: Module, type: DefinitionNode, field: FieldDefinitionNode, node: DirectiveNode): JoinDirective {
+function readJoin(
+  module: Module,
+  type: DefinitionNode,
+  field: FieldDefinitionNode,
+  node: DirectiveNode,
+): JoinDirective {
   const fault = (argument: string, message: string): CompositionError => joinFault({ node }, argument, message)
   const isObject = type.kind === Kind.OBJECT_TYPE_DEFINITION || type.kind === Kind.OBJECT_TYPE_EXTENSION
   if (!isObject) throw fault('', 'An interface has no resolvers. Put `@resolve` on the field of each of its members.')
@@ -73,9 +79,13 @@ function readJoin(module: Module, type: DefinitionNode, field: FieldDefinitionNo
 
   const values: Record<string, string> = {}
   for (const { name: { value: name }, value } of node.arguments ?? []) {
-    if (!ARGUMENTS.includes(name)) throw fault(name, `\`@resolve\` takes \`at\`, \`from\` and \`matchBy\`, not \`${name}\`.`)
+    if (!ARGUMENTS.includes(name)) {
+      throw fault(name, `\`@resolve\` takes \`at\`, \`from\` and \`matchBy\`, not \`${name}\`.`)
+    }
     if (value.kind !== Kind.STRING) throw fault(name, `\`${name}\` must be a string.`)
-    if (name !== 'from' && !PATH.test(value.value)) throw fault(name, `\`${name}\` must be a path, such as "meta.authorId".`)
+    if (name !== 'from' && !PATH.test(value.value)) {
+      throw fault(name, `\`${name}\` must be a path, such as "meta.authorId".`)
+    }
     values[name] = value.value
   }
   const { at, from, matchBy } = values
@@ -84,5 +94,6 @@ function readJoin(module: Module, type: DefinitionNode, field: FieldDefinitionNo
 
   const fieldName = field.name.value
   const coordinate = `${typeName}.${fieldName}`
-  return { module: module.name, typeName, fieldName, coordinate, at: at.split('.'), from, matchBy: matchBy?.split('.'), node }
+  const paths = { at: at.split('.'), matchBy: matchBy?.split('.') }
+  return { module: module.name, typeName, fieldName, coordinate, from, node, ...paths }
 }

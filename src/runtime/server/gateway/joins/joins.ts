@@ -103,7 +103,8 @@ function resolverOf(pending: PendingJoin, target: Target, { graph, plans, source
   const matching: Matching = { coordinate, type, rootField, keyOf: path && (row => readPath(row, path)) }
   if (target.kind === 'loader') {
     if (!path) return fromLoader(directive, target.name)
-    const definitions = Object.assign({}, ...modules.map(module => module.loaders)) as Record<string, Batch | { batch: Batch }>
+    const definitions: Record<string, Batch | { batch: Batch }>
+      = Object.assign({}, ...modules.map(module => module.loaders))
     const definition = definitions[target.name]!
     const batch = typeof definition === 'function' ? definition : definition.batch
     return fromFinder(directive, { ...matching, isBatched: true, find: (keys, { context }) => batch(keys, context) })
@@ -112,11 +113,13 @@ function resolverOf(pending: PendingJoin, target: Target, { graph, plans, source
   const { field, argument, isBatched } = target
   const { called } = sources.find(({ name }) => name === target.origin) ?? {}
   const returned = getNamedType(type)
-  const matchSet = path && selectionOfPath(fieldsAlong(path, returned.name, [...called ? [called.service.schema] : [], schema]))
+  const schemas = called ? [called.service.schema, schema] : [schema]
+  const matchSet = path && selectionOfPath(fieldsAlong(path, returned.name, schemas))
   if (!called) {
     const own = fieldIn(schema, 'Query', field.name)!
     const shownArgument = own.args.find(({ name }) => name === argument.name)!
-    return fromLocalRoot(directive, { field: own, argument: shownArgument, isBatched }, { ...matching, matchSet }, schema)
+    const root = { field: own, argument: shownArgument, isBatched }
+    return fromLocalRoot(directive, root, { ...matching, matchSet }, schema)
   }
 
   const join = {

@@ -68,7 +68,9 @@ function matchByKey({ coordinate, type, rootField, keyOf }: Matching, rows: unkn
   for (const row of rows) {
     const key = row == null || row instanceof Error ? null : keyOf!(row)
     if (key instanceof Error) failure ??= key
-    if (key === undefined) failure ??= new Error(`A row of "${rootField.name}" lacks the \`matchBy\` of "${coordinate}".`)
+    if (key === undefined) {
+      failure ??= new Error(`A row of "${rootField.name}" lacks the \`matchBy\` of "${coordinate}".`)
+    }
     for (const text of key instanceof Error ? [] : new Set([key].flat().filter(each => each != null).map(textOf))) {
       if (!byKey.has(text)) byKey.set(text, [])
       byKey.get(text)!.push(row)
@@ -78,12 +80,15 @@ function matchByKey({ coordinate, type, rootField, keyOf }: Matching, rows: unkn
   const isList = isListType(getNullableType(type))
   const rowsOf = (key: unknown): unknown[] | undefined => key == null ? undefined : byKey.get(textOf(key))
   return (key) => {
-    if (Array.isArray(key)) return toList(type, key.map(each => rowsOf(each) ?? (each == null ? null : failure ?? null)))
+    if (Array.isArray(key)) {
+      return toList(type, key.map(each => each == null ? null : rowsOf(each) ?? failure ?? null))
+    }
     // The row that has failed may have been one of this key's.
     if (isList) return failure ? SourceError.flatten(failure) : rowsOf(key) ?? []
     const [row, ...others] = rowsOf(key) ?? [failure ?? null]
     if (!others.length) return row
-    return new Error(`"${rootField.name}" has ${others.length + 1} rows for one key, and "${coordinate}" is not a list.`)
+    const count = others.length + 1
+    return new Error(`"${rootField.name}" has ${count} rows for one key, and "${coordinate}" is not a list.`)
   }
 }
 

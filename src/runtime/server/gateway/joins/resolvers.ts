@@ -2,7 +2,7 @@
 import type { SubschemaConfig } from '@graphql-tools/delegate'
 import { delegateToSchema, getSubschema, getUnpathedErrors, resolveExternalValue } from '@graphql-tools/delegate'
 import type DataLoader from 'dataloader'
-import type { FieldNode, GraphQLInputType, GraphQLResolveInfo, GraphQLSchema, SelectionSetNode } from 'graphql'
+import type { FieldNode, GraphQLArgument, GraphQLResolveInfo, GraphQLSchema, SelectionSetNode } from 'graphql'
 import { defaultFieldResolver, getNamedType, Kind, OperationTypeNode } from 'graphql'
 import type { Context } from '../../core/caller'
 import { subselections } from '../../core/selection'
@@ -71,7 +71,7 @@ export function fromFinder(directive: JoinDirective, finder: Finder): Resolver {
 /** The root field's resolver is called as it stands before middleware, and its rows are completed like any others. */
 export function fromLocalRoot(
   directive: JoinDirective,
-  { field, argument, isBatched }: { field: FieldDefinition, argument: { name: string, type: GraphQLInputType }, isBatched: boolean },
+  { field, argument, isBatched }: { field: FieldDefinition, argument: GraphQLArgument, isBatched: boolean },
   matching: Matching & { matchSet?: SelectionSetNode },
   schema: GraphQLSchema,
 ): Resolver {
@@ -80,8 +80,9 @@ export function fromLocalRoot(
     defaultValue === undefined ? [] : [[name, defaultValue]]))
 
   function find(key: unknown, { args, context, info }: JoinCall): unknown {
-    const fieldNodes = withSelection(info, [...subselections(info.fieldNodes), ...matching.matchSet ? [matching.matchSet] : []])
-    const rootInfo = { ...info, fieldName: field.name, fieldNodes, parentType: schema.getQueryType()!, returnType: field.type }
+    const fieldNodes = withSelection(info, matching.matchSet)
+    const parentType = schema.getQueryType()!
+    const rootInfo = { ...info, fieldName: field.name, fieldNodes, parentType, returnType: field.type }
     return resolve(info.rootValue, { ...defaults, ...args, [argument.name]: toInternal(key) }, context, rootInfo)
   }
 
@@ -89,7 +90,8 @@ export function fromLocalRoot(
   function toInternal(key: unknown): unknown {
     const fitted = fitInput(key, argument.type)
     if (getNamedType(argument.type).name === 'ID') return Array.isArray(fitted) ? fitted.map(String) : String(fitted)
-    return mapInputLeaves(fitted, argument.type, (value, type) => typeof value === 'object' ? value : parseOrKeep(type, value))
+    return mapInputLeaves(fitted, argument.type, (value, type) =>
+      typeof value === 'object' ? value : parseOrKeep(type, value))
   }
   return fromFinder(directive, { ...matching, isBatched, find })
 }
@@ -104,9 +106,12 @@ function parseOrKeep(type: { parseValue: (value: unknown) => unknown }, value: u
   }
 }
 
-function withSelection({ fieldNodes: [node] }: GraphQLResolveInfo, sets: SelectionSetNode[]): FieldNode[] {
-  if (!node!.selectionSet) return [node!]
-  return [{ ...node!, selectionSet: { kind: Kind.SELECTION_SET, selections: sets.flatMap(set => set.selections) } }]
+/** The field's nodes as one, which also selects `extra`. */
+function withSelection({ fieldNodes }: GraphQLResolveInfo, extra: SelectionSetNode | undefined): FieldNode[] {
+  const node = fieldNodes[0]!
+  if (!node.selectionSet) return [node]
+  const selections = [...subselections(fieldNodes), extra].flatMap(set => set?.selections ?? [])
+  return [{ ...node, selectionSet: { kind: Kind.SELECTION_SET, selections } }]
 }
 
 export function fromService(
@@ -120,8 +125,9 @@ export function fromService(
   async function delegate(key: unknown, { args, context, info }: JoinCall): Promise<unknown> {
     const { rootField, argument, matchBy, onlyType } = join
     const definitions = [...info.parentType.getFields()[info.fieldName]!.args]
-    const given = mapArguments(args, definitions, { node: info.fieldNodes[0]!, operation: info.operation, context }, serializeInput)
-    const [node] = withSelection(info, [...subselections(info.fieldNodes), ...matchBy ? [matchBy.set] : []])
+    const site = { node: info.fieldNodes[0]!, operation: info.operation, context }
+    const given = mapArguments(args, definitions, site, serializeInput)
+    const [node] = withSelection(info, matchBy?.set)
     const selectionSet = onlyType ? onType(onlyType, node!.selectionSet!) : node!.selectionSet
     const answer = await delegateToSchema({
       schema: subschema,
@@ -141,7 +147,10 @@ export function fromService(
     const fetching = runPlan(plan, { ...call, key })
     return plan.first.slots[0]!.below ? fetching : fetching.then(value => parseLeaves(value, call.info))
   })
-  return (parent, args, context, info) => (selectedOf(parent, info)?.slot ? readFetched : lookUp)(parent, args, context, info)
+  return (parent, args, context, info) => {
+    const isPrefetched = !!selectedOf(parent, info)?.slot
+    return (isPrefetched ? readFetched : lookUp)(parent, args, context, info)
+  }
 }
 
 function onType(name: string, selectionSet: SelectionSetNode): SelectionSetNode {

@@ -83,7 +83,8 @@ function toMember(
   const isTransformed = !transforms.every(onlyHides)
   const subschema = once((): SubschemaConfig => {
     const plain = subschemaOf(source, transforms)
-    return { ...plain, ...stitching, transforms: plain.transforms, merge: merge && mergeWithOwnBatches(merge, source.types()) }
+    const batched = merge && mergeWithOwnBatches(merge, source.types())
+    return { ...plain, ...stitching, transforms: plain.transforms, merge: batched }
   })
   const shown = once(() => transforms.length ? applySchemaTransforms(source.types(), subschema()) : source.schema())
 

@@ -18,7 +18,8 @@ export function withDirectives(source: Source, given: SourceStitching): SourceSt
     return { ...given, merge, transforms: [...given.transforms ?? [], ...hidingSDL(source)] }
   }
   catch (error) {
-    throw new CompositionError([`The stitching directives of source "${source.name}" are wrong: ${(error as Error).message}`])
+    const { message } = error as Error
+    throw new CompositionError([`The stitching directives of source "${source.name}" are wrong: ${message}`])
   }
 }
 

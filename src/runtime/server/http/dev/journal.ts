@@ -82,6 +82,7 @@ export function tracingCalls(remote: Source): Source {
     ...remote,
     prepare: tracing('forward'),
     prepareDelegated: tracing('graphql-tools'),
-    send: (operation, variables, context) => traced('fetch plan', context, () => remote.send(operation, variables, context)),
+    send: (operation, variables, context) =>
+      traced('fetch plan', context, () => remote.send(operation, variables, context)),
   }
 }

@@ -35,7 +35,8 @@ export function createDevtoolsRoute(journal: Journal, script: string, parts: Dev
 
   const fetchesOf = memoizeByIdentity(async (operation: Operation): Promise<Explanation[]> => {
     const { forwarded, executed } = gateway.prepare(operation).plan
-    const part = (owner?: object): DocumentNode => keepRootFields(operation.document, name => forwarded.get(name) === owner)
+    const part = (owner?: object): DocumentNode =>
+      keepRootFields(operation.document, name => forwarded.get(name) === owner)
     const supergraphs = [...new Set(forwarded.values())].filter(({ inner, renames }) => inner && !renames)
     return [
       ...executed === 'gateway' ? explain(await gateway.schema(), part()) : [],
