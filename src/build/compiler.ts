@@ -72,9 +72,11 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
   }
 
   async function recombine(due: Source[], isAppDue: boolean): Promise<void> {
-    const before = project.sources.map(source => loaded.get(source)?.sdl)
+    const textOf = (source: Source): string | undefined =>
+      loaded.get(source)?.supergraph?.sdl ?? loaded.get(source)?.sdl
+    const before = project.sources.map(textOf)
     for (const source of due) if (!failures.has(source)) await attempt(source, async () => loaded.set(source, read.get(source)!.load()))
-    if (!isAppDue && project.sources.every((source, index) => loaded.get(source)?.sdl === before[index])) return
+    if (!isAppDue && project.sources.every((source, index) => textOf(source) === before[index])) return
 
     const sources = project.sources.flatMap(source => loaded.get(source) ?? [])
     const isWhole = sources.length === project.sources.length && !failures.has('modules')
@@ -84,6 +86,8 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
       app.warnings.forEach(warn)
       combined = await combine(sources, app, scalars, project, isWhole ? warn : () => {})
     })
+    // What clashes among some of the sources may merge in the whole app.
+    if (!isWhole) failures.delete('combination')
   }
 
   async function generate({ files, problems: unreadable }: Scan): Promise<Compilation> {

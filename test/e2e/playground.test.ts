@@ -28,6 +28,7 @@ describeWith('chromium')('the playground', () => {
     await text(page, '#summary').toContain('"products": 10')
     await text(page, '#partial').toBe('weather: The weather station is closed.')
 
+    await text(page, '#latest').toMatch(/The latest review gives \w.* 5 stars/)
     await page.click('#more')
     await text(page, '#products').toMatch(/Moka pot.*4\.7 \(3\).*Chopsticks/)
     await page.click('.tile')

@@ -5,7 +5,7 @@ import { serveRemote } from './servers'
 
 export const serveSDL = (typeDefs, resolvers) => serveRemote(createSchema({ typeDefs, resolvers }))
 
-function fail(message) {
+export function fail(message) {
   throw new GraphQLError(message)
 }
 

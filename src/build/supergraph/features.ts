@@ -23,8 +23,9 @@ export function featuresOf({ definitions }: DocumentNode): Feature[] {
 
   return directives.flatMap((node) => {
     const { url, feature = url, as, for: purpose, import: imports } = literalArguments(node)
-    const [, name] = /([^/]+)\/v\d+\.\d+\/?$/.exec(String(feature)) ?? []
-    if (!name) return []
+    if (feature === undefined) return []
+    // As in `https://specs.apollo.dev/policy/v0.1`. The version is optional.
+    const name = String(feature).replace(/[?#].*/, '').replace(/\/(?:v\d+\.\d+\/?)?$/, '').split('/').at(-1)!
     const prefix = String(as ?? name)
     const imported = ([imports ?? []].flat() as (string | { name: string, as?: string })[])
       .map(item => (typeof item === 'string' ? item : item.as ?? item.name).replace('@', ''))

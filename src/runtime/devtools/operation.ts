@@ -7,6 +7,8 @@ import { table } from './parts'
 type Operation = DevtoolsState['operations'][number]
 
 /** An operation's file, document and plan, and a way to run it as the visitor of this browser. */
+const FETCH_COLUMNS = ['Field', 'Fetched by', 'Calls, or the reason']
+
 export const OperationView = defineComponent((props: { operation: Operation }) => {
   const variables = ref('{}')
   const output = ref<string[]>([])
@@ -36,7 +38,7 @@ export const OperationView = defineComponent((props: { operation: Operation }) =
       h('h2', name),
       h('p', `${file} · ${plan}`),
       fetches.length
-        ? table(['Field', 'Fetched by', ''], fetches.map(({ field, way, detail }) => [field, way, detail]))
+        ? table(FETCH_COLUMNS, fetches.map(({ field, way, detail }) => [field, way, detail]))
         : [],
       h('pre', document),
       ...isPrivate

@@ -67,7 +67,7 @@ export async function describeComposition(given: Definition, available: Map<stri
       checkModules(modules, composition)
       const { services, joins, joinSources } = composition.ingredients()
       fail(checkJoins(joins, composition.stitched(), joinSources))
-      const reach = checkReach(services, composition.stitched())
+      const reach = checkReach(services, composition.stitched(), joins)
       fail(reach.problems)
       warnings.push(...reach.warnings)
       fail(checkDelegatedMiddleware(composition, given))

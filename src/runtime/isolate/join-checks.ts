@@ -47,9 +47,22 @@ export function checkJoins(joins: PendingJoin[], schema: GraphQLSchema, sources:
   return joins.flatMap((join) => {
     const site = siteOf(join, schema, sources)
     const target = join.target!
-    const fault = faultOfAt(site) ?? (target.kind === 'root' ? faultOfRoot(site, target) : faultOfOther(site))
+    const fault = faultOfCircle(join, joins, schema) ?? faultOfAt(site)
+      ?? (target.kind === 'root' ? faultOfRoot(site, target) : faultOfOther(site))
     return fault ? joinFault(join.directive, ...fault).problems : []
   })
+}
+
+/** A path may lead through other joined fields. */
+function faultOfCircle(start: PendingJoin, joins: PendingJoin[], schema: GraphQLSchema): Fault {
+  const fieldOf = ({ directive }: PendingJoin): unknown => fieldIn(schema, directive.typeName, directive.fieldName)
+  function neededBy(join: PendingJoin): PendingJoin[] {
+    const fields: unknown[] = fieldsAlong(join.directive.at, join.directive.typeName, [schema])
+    return joins.filter(other => other !== join && fields.includes(fieldOf(other)))
+  }
+  const needed = new Set(neededBy(start))
+  for (const join of needed) neededBy(join).forEach(other => needed.add(other))
+  if (needed.has(start)) return ['at', `This path leads through joined fields back to "${start.directive.coordinate}".`]
 }
 
 function listDepth(declared: GraphQLType): number {

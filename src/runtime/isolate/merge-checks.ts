@@ -7,6 +7,7 @@ import { ROOTS } from '../server/gateway/definition'
 import { createRoutes, objectTypesOf } from '../server/gateway/fetch/routes'
 import type { Service } from '../server/gateway/fetch/service'
 import { entriesOf, fieldIn, isEntryPoint, mergeOf, parseSelectionSet } from '../server/gateway/fetch/service'
+import type { PendingJoin } from '../server/gateway/joins/joins'
 import { suggest } from '../server/gateway/joins/target'
 import type { Member } from '../server/gateway/modules/members'
 
@@ -101,7 +102,11 @@ function faultsOfSelection(text: string | undefined, typeName: string, schemas: 
  * Each field of a merged type must be within reach of each source that sends such objects. Where a source sends them
  * only from its own entry, a one-way merge is meant, and the gap is a warning.
  */
-export function checkReach(services: Service[], schema: GraphQLSchema): { problems: string[], warnings: string[] } {
+export function checkReach(
+  services: Service[],
+  schema: GraphQLSchema,
+  joins: PendingJoin[],
+): { problems: string[], warnings: string[] } {
   const routes = createRoutes(schema, services)
   const found = { problems: new Set<string>(), warnings: new Set<string>() }
   const merged = Object.values(schema.getTypeMap()).filter(isObjectType)
@@ -111,7 +116,9 @@ export function checkReach(services: Service[], schema: GraphQLSchema): { proble
     for (const origin of services.filter(({ shown }) => shown.getType(type.name))) {
       const senders = fieldsThatSend(origin, type)
       const reached = routes(origin, type.name).map(({ entry }) => entry.service)
-      const gap = senders.length ? findGap(type, origin, reached, services) : undefined
+      const isJoinedTo = joins.some(({ target }) =>
+        target?.kind === 'root' && target.origin === origin.name && getNamedType(target.field.type).name === type.name)
+      const gap = senders.length || isJoinedTo ? findGap(type, origin, reached, services) : undefined
       const entries = entriesOf(origin, type.name).map(({ fieldName }) => `Query.${fieldName}`)
       if (gap) found[senders.every(sender => entries.includes(sender)) ? 'warnings' : 'problems'].add(gap)
     }

@@ -1,6 +1,7 @@
+import { join } from 'node:path'
 import { stitchingDirectives } from '@graphql-tools/stitching-directives'
 import { describe, expect, it } from 'vitest'
-import { read } from '../../helpers/files'
+import { read, writeFiles } from '../../helpers/files'
 import { serveSDL } from '../../helpers/joins'
 import { compile } from '../../helpers/project'
 import { composeSupergraph } from '../../helpers/split-services'
@@ -43,6 +44,14 @@ describe('a wrong `@resolve` fails the build, with its place', () => {
     expect(problems[0]).toContain(`server/graphql/modules/joins.graphql:2:${line.indexOf(`${argument}:`) + 1}`)
   })
 
+  it.each([
+    ['for each of them', 'a: Int @resolve(at: "id", from: "x") b: Int @resolve(at: "id", from: "y")', /No module has a loader/],
+    ['for a circle', 'a: Int @resolve(at: "b") b: Int @resolve(at: "a")', /leads through joined fields back to/],
+  ])('%s', async (_, fields, problem) => {
+    const { problems } = await compile({ 'server/graphql/modules/a.graphql': `type A { id: ID ${fields} } type Query { a: A }` })
+    expect(problems).toEqual([expect.stringMatching(problem), expect.stringMatching(problem)])
+  })
+
   it('also for a field that has a resolver as well', async () => {
     const { problems } = await compile({
       'shop.graphql': SHOP,
@@ -83,6 +92,21 @@ describe('a supergraph file', () => {
   it('has its subgraphs\' names checked', async () => {
     expect((await compileAs({ type: 'supergraph', subgraphs: { user: {} } })).problems)
       .toEqual(['graphql.schemas.graph.subgraphs.user  The supergraph has no such subgraph. It has: users.'])
+  })
+
+  it('is followed in development when only a URL changes', async () => {
+    const options = { schemas: { graph: { type: 'supergraph', sdl: 'graph.graphql' } } }
+    const { root, compiler } = await compile({ 'graph.graphql': supergraph }, options, { dev: true })
+    writeFiles(root, { 'graph.graphql': supergraph.replace('127.0.0.1', '127.0.0.1:81') })
+    expect((await compiler.compile([join(root, 'graph.graphql')])).files['sources/graph.js']).toContain('127.0.0.1:81')
+  })
+
+  it('is the only problem when it is broken, beside sources that merge', async () => {
+    const remote = name => ({ type: 'remote', sdl: `${name}.graphql` })
+    const part = name => `type Item { id: ID ${name}: Int } type Query { ${name}: Item }`
+    const files = { 'graph.graphql': 'type Query { a: Int }', 'a.graphql': part('a'), 'b.graphql': part('b') }
+    const schemas = { graph: { type: 'supergraph', sdl: 'graph.graphql' }, a: remote('a'), b: remote('b') }
+    expect((await compile(files, { schemas })).problems).toEqual([expect.stringContaining('This is not a supergraph')])
   })
 
   it('is pointed out where it is given as a remote', async () => {

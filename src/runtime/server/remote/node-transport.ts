@@ -21,7 +21,7 @@ interface Target {
 }
 
 /** They describe a connection, and so mean nothing when middleware copies them from a visitor's request. */
-const HOP_HEADERS = new Set(['expect', 'keep-alive', 'transfer-encoding', 'upgrade'])
+const HOP_HEADERS = new Set(['connection', 'expect', 'keep-alive', 'transfer-encoding', 'upgrade'])
 const BYTE_ORDER_MARK = 0xFEFF
 
 /** Nothing on other runtimes. */
@@ -57,7 +57,7 @@ function parseTarget(url: string): Target {
 function optionsOf({ method = 'GET', headers: given, body }: Outgoing, { origin, path, headers: own }: Target): object {
   const headers = { ...own }
   for (const name in given) {
-    if (!HOP_HEADERS.has(name)) headers[name] = given[name]!
+    if (!HOP_HEADERS.has(name) || given[name] === 'close') headers[name] = given[name]!
   }
   // The remote's `timeout` covers the whole reply.
   return { origin, path, method: method.toUpperCase(), headers, body, headersTimeout: 0, bodyTimeout: 0 }

@@ -1,3 +1,4 @@
+import { FilterRootFields } from '@graphql-tools/wrap'
 import { describe, expect, it } from 'vitest'
 import { takeLogs } from '../../../helpers/console'
 import { startGateway } from '../../../helpers/gateway'
@@ -63,6 +64,14 @@ it('warns of a merge that goes one way, and fails the field that is out of reach
   expect((await ask('{ product(id: 1) { left } }')).body).toEqual({ data: { product: { left: 1 } } })
   expect((await ask('{ stock(ids: [1]) { name left } }')).body.data).toEqual({ stock: [{ name: null, left: 1 }] })
   expect(takeLogs()).toContain('No `merge` leads from the "Product" of source "stock" to its field "name"')
+})
+
+it('warns of a `@resolve` to the hidden entry of such a merge', async () => {
+  const stitch = { stock: { merge: { Product: byIds('stockByIds') }, transforms: [new FilterRootFields(() => false)] } }
+  const typeDefs = 'extend type Maker { product: Product @resolve(at: "id", from: "stock.stockByIds") }'
+  const sources = { catalog: await serveCatalog(), stock: await serveStock() }
+  const { app } = await startGateway({ sources, modules: { joins: { typeDefs } }, config: { stitch } })
+  expect(app.described.warnings).toEqual([expect.stringContaining('`stitch.catalog.merge.Product` is missing')])
 })
 
 it.each([

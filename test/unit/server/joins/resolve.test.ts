@@ -2,7 +2,7 @@ import { createSchema } from 'graphql-yoga'
 import { describe, expect, it, vi } from 'vitest'
 import { takeLogs } from '../../../helpers/console'
 import { startGateway, subscribeTo, useDelegation } from '../../../helpers/gateway'
-import { errorsOf, keysSentTo, serveCatalog, serveSDL, WAYS } from '../../../helpers/joins'
+import { errorsOf, fail, keysSentTo, serveCatalog, serveSDL, WAYS } from '../../../helpers/joins'
 
 const REVIEWS = [
   { productId: '1', productIds: ['2', '1'], meta: { productId: '3' }, rating: { value: 5 } },
@@ -17,8 +17,10 @@ const typeDefs = `
   type Query { reviews: [Review] }`
 const resolvers = { Query: { reviews: () => REVIEWS } }
 
+const createLocal = (typeDefs, resolvers) => createSchema({ typeDefs, resolvers })
+
 const PARENTS = [
-  ['a local parent', () => createSchema({ typeDefs, resolvers })],
+  ['a local parent', () => createLocal(typeDefs, resolvers)],
   ['a remote parent', () => serveSDL(typeDefs, resolvers)],
   ['a parent from graphql-tools', () => serveSDL(typeDefs, resolvers), WAYS[1][1]],
 ]
@@ -184,4 +186,48 @@ it('leaves an app\'s own `@resolve` to the app', async () => {
   const modules = { own: { ...own, resolvers: { Query: { it: () => 1 } } } }
   const { ask } = await startGateway({ sources: { catalog: await serveCatalog() }, modules })
   expect((await ask('{ it }')).body).toEqual({ data: { it: 1 } })
+})
+
+describe.each([
+  ['a local parent to a remote', createLocal, serveSDL],
+  ['a remote parent to a local source', serveSDL, createLocal],
+  ['a local parent to a local source', createLocal, createLocal],
+])('an enum as the key from %s', (_, createShop, createChart) => {
+  it('is converted, and matches its row', async () => {
+    const SIZE = 'enum Size { SMALL LARGE }'
+    const Size = { SMALL: 's', LARGE: 'l' }
+    const shop = await createShop(`${SIZE} type Shirt { size: Size } type Query { shirt: Shirt }`, {
+      Size,
+      Query: { shirt: () => ({ size: 'l' }) },
+    })
+    const chart = await createChart(`${SIZE} type Fit { size: Size cm: Int } type Query { fits(sizes: [Size!]!): [Fit] }`, {
+      Size,
+      Query: { fits: (_, { sizes }) => sizes.map(size => ({ size, cm: size === 'l' ? 44 : 38 })) },
+    })
+    const typeDefs = 'extend type Shirt { fit: Fit @resolve(at: "size", from: "chart.fits", matchBy: "size") }'
+    const { ask } = await startGateway({ sources: { shop, chart }, modules: { fits: { typeDefs } } })
+    expect((await ask('{ shirt { fit { cm } } }')).body).toEqual({ data: { shirt: { fit: { cm: 44 } } } })
+  })
+})
+
+it('keeps to a loader\'s `maxBatchSize` under `matchBy`', async () => {
+  const batch = vi.fn(ids => ids.map(id => ({ id })))
+  const typeDefs = 'type Note { id: ID } extend type Product { note: Note @resolve(at: "id", from: "notes", matchBy: "id") }'
+  const modules = { notes: { typeDefs, loaders: { notes: { batch, maxBatchSize: 1 } } } }
+  const { ask } = await startGateway({ sources: { catalog: await serveCatalog() }, modules })
+  expect((await ask('{ products { note { id } } }')).body.data.products.map(({ note }) => note.id)).toEqual(['1', '2', '1'])
+  expect(batch.mock.calls.map(([ids]) => ids)).toEqual([['1'], ['2']])
+})
+
+it('fails only the parents whose keys a non-null query field refuses', async () => {
+  const shop = await serveSDL('type Item { id: ID } type Query { item(id: ID!): Item! }', {
+    Query: { item: (_, { id }) => id > 7 ? fail(`No item ${id}.`) : { id } },
+  })
+  const orders = {
+    typeDefs: 'type Order { item: Item @resolve(at: "itemId", from: "shop.item") } type Query { orders: [Order] }',
+    resolvers: { Query: { orders: () => [1, 8, 2, 9, 3].map(itemId => ({ itemId })) } },
+  }
+  const { body } = await (await startGateway({ sources: { shop }, modules: { orders } })).ask('{ orders { item { id } } }')
+  expect(body.data.orders.map(({ item }) => item?.id)).toEqual(['1', undefined, '2', undefined, '3'])
+  expect(errorsOf(body)).toEqual(['orders.1.item: No item 8.', 'orders.3.item: No item 9.'])
 })

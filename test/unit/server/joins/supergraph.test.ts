@@ -137,6 +137,11 @@ describe('a supergraph file', () => {
     expect(() => read(text.replaceAll('authenticated', 'firewall'))).toThrow('does not enforce @firewall')
   })
 
+  it.each(['', '/v1.0?x=1', '/v1.0#top'])('is refused for an unknown security feature whose URL ends in "%s"', (end) => {
+    const text = composeOne('closed: Int @authenticated').replace('authenticated/v0.1', `authenticated${end}`)
+    expect(() => read(text.replaceAll('authenticated', 'firewall'))).toThrow('does not enforce @firewall')
+  })
+
   it('hides what `@inaccessible` marks under another name', () => {
     const text = composeOne('closed: Int @inaccessible')
     const renamed = text.replaceAll('@inaccessible', '@hidden').replace('inaccessible/v0.2"', '$& as: "hidden"')

@@ -21,11 +21,17 @@ it('calls through the dispatcher of `fetch`', async () => {
 
 it('sends a URL\'s credentials as a header, and no header of the visitor\'s connection', async () => {
   const { url } = await serveEcho()
-  const { text } = await post(url.replace('//', '//ada:p%40ss@'), { 'transfer-encoding': 'chunked', 'x-user': 'ada' })
-  expect(JSON.parse(text)).toMatchObject({ 'authorization': `Basic ${btoa('ada:p@ss')}`, 'content-length': '2', 'x-user': 'ada' })
+  const copied = { 'transfer-encoding': 'chunked', 'connection': 'upgrade', 'x-user': 'ada' }
+  const { text } = await post(url.replace('//', '//ada:p%40ss@'), copied)
+  expect(JSON.parse(text))
+    .toMatchObject({ 'authorization': `Basic ${btoa('ada:p@ss')}`, 'connection': 'keep-alive', 'x-user': 'ada' })
 })
 
-it.each([['gzip', gzipSync], ['deflate', deflateSync], ['br', brotliCompressSync]])('reads %s, within the limit', async (name, compress) => {
+it.each([
+  ['gzip', gzipSync],
+  ['deflate', deflateSync],
+  ['br', brotliCompressSync],
+])('reads %s, within the limit', async (name, compress) => {
   const body = compress(Buffer.alloc(500, 'a'))
   const { url } = await serve((_, response) => response.writeHead(200, { 'content-encoding': name }).end(body))
   expect((await post(url)).text).toBe('a'.repeat(500))

@@ -14,6 +14,7 @@ import { afterPromises } from '../../core/ticks'
 import { requireFreshCalls } from '../../remote/flights'
 import { firstFailure } from '../fetch/rows'
 import { fieldIn, parseSelectionSet } from '../fetch/service'
+import { findCollision, oncePerField } from './needs'
 import { withoutPath } from './values'
 
 type Merge = NonNullable<SubschemaConfig['merge']>
@@ -87,28 +88,39 @@ function withResolver<Config extends EntryPoint>(config: Config, { type, schema,
   const withKey = memoizeByIdentity((set: SelectionSetNode) =>
     keyFields.length ? { ...set, selections: [...set.selections, ...keyFields] } : set)
 
+  const checksOf = memoizeByIdentity((_: SelectionSetNode) => oncePerField<Error | undefined>())
+  const collisionAt = (info: GraphQLResolveInfo, set: SelectionSetNode): Error | undefined => checksOf(set)(info, () =>
+    findCollision([inputSetOf(config), ...inputsOf(set, fields).values()], type, info.fieldNodes, info))
+
   const resolve: MergedTypeResolver = async (value, context, info, subschema, set, ...rest) => {
+    const collision = collisionAt(info, set)
+    if (collision) return SourceError.of(collision)
     const row: unknown = await given(value, context, withOwnBatches(info, context), subschema, withKey(set), ...rest)
-    if (isRecord(row) && !(row instanceof Error)) Object.assign(row, failedComputations(value, set, fields))
+    if (isRecord(row) && !(row instanceof Error)) Object.assign(row, failedComputations(value, inputsOf(set, fields)))
     return sourceErrorIn(row)?.fromSibling() ?? row
   }
   return { ...config, resolve }
 }
 
+const inputSetOf = memoizeByIdentity(({ selectionSet = '{ __typename }' }: { selectionSet?: string }) =>
+  parseSelectionSet(selectionSet))
+
+/** By response key, what the computed fields of a selection need. */
+function inputsOf(set: SelectionSetNode, fields: MergedType['fields']): Map<string, SelectionSetNode> {
+  return new Map([...collectFields([set], new Map())].flatMap(([key, [node]]) => {
+    const config = fields[node!.name.value]
+    return config?.computed ? [[key, inputSetOf(config)]] : []
+  }))
+}
+
 /** By response key. graphql-tools would have such a field computed from the error. */
 function failedComputations(
   object: Record<string, unknown>,
-  set: SelectionSetNode,
-  fields: MergedType['fields'],
+  inputs: Map<string, SelectionSetNode>,
 ): Record<string, Error> {
-  const failures = [...collectFields([set], new Map())].flatMap(([key, [node]]) => {
-    const config = fields[node!.name.value]
-    const inputs = config?.computed ? inputKeysOf(config) : []
-    const failure = inputs.map(input => object[input]).find(value => value instanceof Error)
+  return Object.fromEntries([...inputs].flatMap(([key, inputSet]) => {
+    const values = [...collectFields([inputSet], new Map()).keys()].map(input => object[input])
+    const failure = values.find(value => value instanceof Error)
     return failure ? [[key, (sourceErrorIn(failure) ?? SourceError.of(failure)).withoutPaths()]] : []
-  })
-  return Object.fromEntries(failures)
+  }))
 }
-
-const inputKeysOf = memoizeByIdentity(({ selectionSet = '{ __typename }' }: { selectionSet?: string }) =>
-  [...collectFields([parseSelectionSet(selectionSet)], new Map()).keys()])

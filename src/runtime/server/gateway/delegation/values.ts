@@ -8,7 +8,7 @@ import { markPlain } from '../../core/source-rules'
 import { actsAsDefault } from '../../execute/default-resolvers'
 import type { Resolver } from '../../execute/state'
 import type { Fetched } from '../fetch/objects'
-import { IRREGULAR, PLACE, selectedOf } from '../fetch/objects'
+import { IRREGULAR, PLACE, placeOf, selectedOf } from '../fetch/objects'
 import { isCustomLeaf, mapOutputLeaves, parserOf } from '../schema/leaves'
 
 /** The properties that mark an object as a source's answer. */
@@ -21,7 +21,14 @@ export function isDelegated(value: unknown): boolean {
 
 /** Whether its fields are resolved already, in either way. */
 export function isAnswered(value: unknown): value is Fetched {
-  return (value as Fetched | undefined)?.[PLACE] !== undefined || isDelegated(value)
+  return placeOf(value) !== undefined || isDelegated(value)
+}
+
+/** A resolver may give a part of its parent as a value of another type, whose own resolvers must then run. */
+export function isAnsweredAs(value: unknown, typeName: string): boolean {
+  const place = placeOf(value)
+  // The place of a new member has no name.
+  return place ? !place.typeName || place.typeName === typeName : isDelegated(value)
 }
 
 /** A source's leaves are serialized, and the executor expects the internal values of the gateway's types. */

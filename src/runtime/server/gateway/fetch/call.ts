@@ -36,6 +36,8 @@ export interface Call {
   send: () => Promise<Result | ResultStream>
   /** Gives each lookup its answer. */
   accept: (result: Result) => void
+  /** Those that a result has lost only since another, whose field is non-null, has failed. */
+  bystandersOf: (result: Result) => Lookup[]
 }
 
 /** Apart from the names of the caller's variables. */
@@ -88,7 +90,16 @@ export function prepareCall(type: OperationTypeNode, lookups: Lookup[], { contex
   return {
     send: () => service.send({ type, query, operationName }, variables, context),
     accept: result => accept(result, keys, context),
+    bystandersOf: result => findBystanders(result, keys),
   }
+}
+
+function findBystanders({ data, errors = [] }: Result, lookups: Map<string, Lookup>): Lookup[] {
+  if (data) return []
+  const culprits = errors.map(({ path }) => lookups.get(String(path?.[0])))
+  // The caller's own non-null root field takes the whole result with it.
+  if (!culprits.length || culprits.some(lookup => !lookup || lookup.responseKey)) return []
+  return [...lookups.values()].filter(lookup => !culprits.includes(lookup))
 }
 
 function accept(result: Result, lookups: Map<string, Lookup>, context: Context): void {

@@ -15,8 +15,6 @@ export interface Explanation {
   detail: string
 }
 
-const MAX_FIELDS = 2000
-
 /** For a stitched schema and one operation, with every `@include` true and every `@skip` false. */
 export function explain(schema: GraphQLSchema, given: DocumentNode): Explanation[] {
   const document = visit(given, { Directive: node => isCondition(node) ? null : undefined })
@@ -28,13 +26,17 @@ export function explain(schema: GraphQLSchema, given: DocumentNode): Explanation
   const fragments = fragmentsOf(document)
   const fragmentsByName = Object.fromEntries(fragments)
   const explanations = new Map<string, Explanation>()
-  let budget = MAX_FIELDS
+  const variableValues = {}
+  // The members of an interface lead to the same fields again.
+  const seen = new Set<string>()
 
   function visitField(parentType: GraphQLObjectType, nodes: FieldNode[], field: string, isPlanned: boolean): void {
     const fieldName = nodes[0]!.name.value
     const coordinate = `${parentType}.${fieldName}`
     const definition = parentType.getFields()[fieldName]
-    if (!definition || budget-- < 0) return
+    const visitKey = `${field} ${coordinate} ${isPlanned}`
+    if (!definition || seen.has(visitKey)) return
+    seen.add(visitKey)
 
     const join = graph.joins.get(coordinate)
     const isPrefetched = join && isPlanned && definition.resolve === join.resolver
@@ -43,7 +45,7 @@ export function explain(schema: GraphQLSchema, given: DocumentNode): Explanation
     let isPlannedBelow = isPlanned && (!!isPrefetched || isFetched)
     if (start && !(isPlannedBelow && !join)) {
       const info = { schema, operation, fragments: fragmentsByName, fieldNodes: nodes, fieldName, parentType }
-      const plan = plans(start, { ...info, variableValues: {} })
+      const plan = plans(start, { ...info, variableValues })
       isPlannedBelow = !(plan instanceof Unplannable)
       explanations.set(field, plan instanceof Unplannable
         ? { field, way: 'graphql-tools', detail: `since ${plan.message}` }

@@ -1,11 +1,12 @@
 // A join step: from the keys of a `@resolve` field to lookups, and from their answers to the field's values.
+import type { GraphQLResolveInfo } from 'graphql'
 import { getNamedType } from 'graphql'
 import { fingerprint } from '../../core/fingerprint'
 import { distinctKeys, matchBatch, matchByOrder, onlyOfType, readPath, valueOrError } from '../joins/match'
 import type { Matching, ValueOf } from '../joins/match'
 import type { Lookup } from './call'
 import type { Fetched } from './objects'
-import { copy, provide } from './objects'
+import { copy, provide, selectedOf } from './objects'
 import type { JoinStep } from './plan'
 import { ownTypeName } from './print'
 import { asFragment } from './printed'
@@ -25,6 +26,14 @@ export interface JoinParty {
 
 export function keyAt({ join }: JoinStep, object: Fetched): unknown {
   return readPath(provide(object, join.atSet), join.at)
+}
+
+/** Not if middleware has changed the key since, or a resolver has moved the parent to where more is selected. */
+export function isPrefetched(parent: unknown, info: GraphQLResolveInfo): boolean {
+  const { slot, nodes } = selectedOf(parent, info) ?? {}
+  if (slot?.step?.kind !== 'join' || !info.fieldNodes.every(node => nodes!.includes(node))) return false
+  const [joinedBy, key] = [(parent as Fetched)[slot.step.keyMark], readPath(parent, slot.step.join.at)]
+  return joinedBy === key || joinedBy instanceof Error || fingerprint(joinedBy) === fingerprint(key)
 }
 
 /** Parties that ask the same of one root field share their keys, wherever in the result they stand. */
@@ -61,10 +70,11 @@ function joinTask(parties: JoinParty[], receiver: Receiver): Task {
     const copies = parties.map((_, at) => at ? copy(answers) as unknown[] : answers)
     for (const [at, party] of parties.entries()) {
       const [slot] = party.step.slots
-      const { onlyType } = party.step.join
+      const { join: { onlyType }, keyMark } = party.step
       const received = copies[at]!.map(answer => onlyOfType(receive(receiver, answer, slot!.below), onlyType))
       const valueOf = match(party.step, keys, received)
       for (const [index, object] of party.objects.entries()) {
+        object[keyMark] = party.keys[index]
         object[slot!.key] = valueOrError(valueOf, party.keys[index])
       }
     }

@@ -1,5 +1,5 @@
 // Fetched fields stand in one object under the caller's response keys, beside those that keys and resolvers need.
-import type { FieldNode, GraphQLObjectType } from 'graphql'
+import type { FieldNode } from 'graphql'
 import { print } from 'graphql'
 import { isCondition, isIncremental } from '../../core/selection'
 
@@ -22,9 +22,13 @@ export function signatureOf(node: FieldNode): string {
  * The keys that a field may have, the best first. An alias never takes another field's name, since a resolver that
  * reads `parent.ownerId` must not get what the caller has put there.
  */
-export function* candidateKeys(wanted: string, name: string, type: GraphQLObjectType): Generator<string, never> {
+export function* candidateKeys(
+  wanted: string,
+  name: string,
+  isFieldName: (name: string) => boolean,
+): Generator<string, never> {
   const isReserved = wanted.startsWith('__') || wanted in Object.prototype
-  const isAnothersName = wanted !== name && wanted in type.getFields()
+  const isAnothersName = wanted !== name && isFieldName(wanted)
   if (!isReserved && !isAnothersName) yield wanted
   for (let count = 1; ; count++) yield `_${count}_${name}`
 }

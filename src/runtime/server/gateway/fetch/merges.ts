@@ -1,5 +1,6 @@
 // A merge step: from objects to keys, to lookups, and from the rows that answer them back to the objects.
 import { isNonNullType } from 'graphql'
+import { isRecord } from '../../../shared/records'
 import { memoizeByIdentity } from '../../core/memoize'
 import { isPromise } from '../../core/result'
 import { SourceError } from '../../core/source-errors'
@@ -178,6 +179,7 @@ function fill({ step, slots, objects, keys }: Party, indexes: number[], rows: un
 
   function fieldsOf(row: unknown): Fetched {
     if (row instanceof Error) return failedRowOf(row)
+    if (row != null && !isRecord(row)) return failedRowOf(new Error(`A row of "${step.entry.fieldName}" is no object.`))
     const fields = (row ?? {}) as Fetched
     for (const { key, below } of slots) {
       if (below) fields[key] = receive(receiver, fields[key], below)

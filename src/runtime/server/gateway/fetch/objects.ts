@@ -8,14 +8,25 @@ export const PLACE = Symbol('place')
 /** Marks an object whose selected fields are not simply the properties of their names. */
 export const IRREGULAR = Symbol('irregular')
 
+/** Points to its own object. A spread copies the marks, and what a resolver has changed in its copy must count. */
+const SELF = Symbol('self')
+
 export interface Fetched {
+  [SELF]?: Fetched
   [PLACE]?: Place
   [IRREGULAR]?: true
-  [key: string]: unknown
+  [key: string | symbol]: unknown
 }
 
-function placeOf(value: unknown): Place | undefined {
-  return (value as Fetched | null | undefined)?.[PLACE]
+export function mark(object: Fetched, place: Place): void {
+  object[SELF] = object
+  object[PLACE] = place
+  if (!place.isRegular) object[IRREGULAR] = true
+}
+
+export function placeOf(value: unknown): Place | undefined {
+  const object = value as Fetched | null | undefined
+  return object && object[SELF] === object ? object[PLACE] : undefined
 }
 
 /** Nothing for a local value, and for a fetched one that a resolver has moved to where something else is selected. */
@@ -24,37 +35,41 @@ export function selectedOf(parent: unknown, { path, fieldName }: GraphQLResolveI
   return selected?.name === fieldName ? selected : undefined
 }
 
-/** The parent as a field's local resolver expects it. */
+/** The parent as a field's local resolver expects it. A field that has failed holds its error. */
 export function provideFor(parent: unknown, info: GraphQLResolveInfo): unknown {
   const selected = selectedOf(parent, info)
-  return selected ? provideAll(parent as Fetched, selected.requires) : parent
+  return selected ? provideAll(parent as Fetched, selected.requires, 'keep') : parent
 }
 
+type OnError = 'fail' | 'keep'
+
 /** The object with a selection's fields under the names that it gives them. Or the error of one that has failed. */
-export function provide(object: Fetched, set: SelectionSetNode): Fetched | Error {
+export function provide(object: Fetched, set: SelectionSetNode, onError: OnError = 'fail'): Fetched | Error {
   let provided = object
-  for (const { as, slot, sets } of object[PLACE]?.needs.get(set) ?? []) {
+  for (const { as, slot, sets } of placeOf(object)?.needs.get(set) ?? []) {
     const fetched = object[slot.key]
-    const value = slot.below && !sets.length ? fetched : provideBelow(fetched, sets)
-    if (value instanceof Error) return value instanceof SourceError ? value.withoutPaths() : value
+    const whole = slot.below && !sets.length ? fetched : provideBelow(fetched, sets, onError)
+    const value = SourceError.flatten(whole)
+    if (value instanceof Error && onError === 'fail') return value
     if (value === object[as]) continue
-    if (provided === object) provided = { ...object }
+    if (provided === object) mark(provided = { ...object }, object[PLACE]!)
     provided[as] = value
   }
   return provided
 }
 
-function provideBelow(value: unknown, sets: SelectionSetNode[]): unknown {
+function provideBelow(value: unknown, sets: SelectionSetNode[], onError: OnError): unknown {
   if (typeof value !== 'object' || value === null || value instanceof Error) return value
-  if (!Array.isArray(value)) return provideAll(value as Fetched, sets)
-  const items = value.map(item => provideBelow(item, sets))
-  return items.find(item => item instanceof Error) ?? (items.every((item, at) => item === value[at]) ? value : items)
+  if (!Array.isArray(value)) return provideAll(value as Fetched, sets, onError)
+  const items = value.map(item => provideBelow(item, sets, onError))
+  const failure = onError === 'fail' ? items.find(item => item instanceof Error) : undefined
+  return failure ?? (items.every((item, at) => item === value[at]) ? value : items)
 }
 
-function provideAll(object: Fetched, sets: SelectionSetNode[]): Fetched | Error {
+function provideAll(object: Fetched, sets: SelectionSetNode[], onError: OnError): Fetched | Error {
   let provided: Fetched | Error = object
   for (const set of sets) {
-    if (!(provided instanceof Error)) provided = provide(provided, set)
+    if (!(provided instanceof Error)) provided = provide(provided, set, onError)
   }
   return provided
 }

@@ -70,6 +70,7 @@ export interface Place {
 
 export interface Selected {
   name: string
+  nodes: FieldNode[]
   /** Absent for a field that is resolved here. */
   slot?: Slot
   /** What its local resolver reads. */
@@ -132,6 +133,8 @@ export interface JoinStep extends StepBase {
   kind: 'join'
   join: Join
   definition: FieldDefinition
+  /** The property in which each object keeps the key that it was joined by. */
+  keyMark: symbol
 }
 
 export type Step = RootStep | MergeStep | JoinStep

@@ -1,18 +1,26 @@
 // Decides who supplies each field. A place is planned whole before those below it, since a key or a resolver may
 // need more of a nested object than the caller has selected.
-import type { FieldNode, GraphQLNamedType, GraphQLObjectType, GraphQLSchema, SelectionSetNode } from 'graphql'
+import type {
+  FieldNode,
+  GraphQLNamedType,
+  GraphQLObjectType,
+  GraphQLSchema,
+  SelectionNode,
+  SelectionSetNode,
+} from 'graphql'
 import { getNamedType, isAbstractType, isCompositeType, isObjectType, isScalarType, Kind } from 'graphql'
 import type { Variables } from '../../../shared/wire'
 import type { Fragments } from '../../core/selection'
 import { collectFields, isCondition, isIncremental, subselections } from '../../core/selection'
+import { exceptionsOf } from '../../execute/default-resolvers'
 import { isCustomLeaf } from '../schema/leaves'
 import { candidateKeys, mergeNodes, signatureOf } from './keys'
-import type { Graph, Join, Need, Place, Position, Slot } from './plan'
+import type { Graph, Join, Need, Place, Position, Selected, Slot } from './plan'
 import { Unplannable } from './plan'
 import type { Routes } from './routes'
 import { objectTypesOf } from './routes'
 import type { FieldDefinition, Service } from './service'
-import { fieldIn } from './service'
+import { entriesOf, fieldIn } from './service'
 import type { Supplier } from './suppliers'
 import { chooseSupplier, isFetched } from './suppliers'
 import { addSteps } from './steps'
@@ -28,7 +36,8 @@ export interface Planner {
   conditions: Map<string, unknown>
   /** Filled with the type conditions that the caller has written. */
   typeConditions: Set<string>
-  placeCount: number
+  /** Throws once the operation has had its share. */
+  countPlace: () => void
 }
 
 /** What is asked of the objects at a position. */
@@ -48,9 +57,6 @@ export interface Draft extends Slot, Request {
   signature: string
   supplier: Supplier
 }
-
-/** Fragments can make a short document select very many places. */
-const MAX_PLACES = 3000
 
 const selectedBelow = new WeakSet<SelectionSetNode>()
 
@@ -105,10 +111,13 @@ interface Site {
 function planPlace(site: Site, request: Request): Place {
   const { planner, type, siblings } = site
   const { graph } = planner
-  if (++planner.placeCount > MAX_PLACES) throw new Unplannable('it selects too many types')
+  planner.countPlace()
   const place = emptyPlace(type.name)
   const drafts: Draft[] = []
   const provided = collect(planner, type, request.provided)
+
+  const isFieldName = (name: string): boolean =>
+    name in type.getFields() || graph.services.some(({ schema }) => fieldIn(schema, type.name, name))
 
   function addSlot(wanted: string, nodes: FieldNode[], isSelected: boolean, join?: Join): Draft {
     const node = mergeNodes(nodes)
@@ -120,7 +129,7 @@ function planPlace(site: Site, request: Request): Place {
       : chooseSupplier(site, { nodes, isSelected, provided: provided.get(name), used })
 
     const meaning = `${signature} ${supplier.definition.type}`
-    for (const key of candidateKeys(wanted, name, type)) {
+    for (const key of candidateKeys(wanted, name, isFieldName)) {
       const twin = drafts.find(draft => draft.key === key)
       if (twin?.signature === signature && !(isSelected && twin.responseKey)) return twin
       if (twin || (siblings.meanings.get(key) ?? meaning) !== meaning) continue
@@ -154,11 +163,13 @@ function planPlace(site: Site, request: Request): Place {
     const slot = join || isFetched(site, name, true) ? addSlot(responseKey, nodes, true, join) : undefined
     if (slot) Object.assign(slot, { responseKey, selected: subselections(nodes) })
     const requirement = graph.requirements.get(coordinate)
-    place.selected.set(responseKey, { name, slot, requires: requirement ? [...new Set(nodes.map(requirement))] : [] })
+    const requires = requirement ? [...new Set(nodes.map(requirement))] : []
+    place.selected.set(responseKey, { name, nodes, slot, requires })
     if (slot && (slot.key !== name || needsParsing(fieldIn(planner.schema, type.name, name)))) place.isRegular = false
   }
   for (const { requires } of place.selected.values()) requires.forEach(require)
   request.required.forEach(require)
+  keysForResolvers(site, place).forEach(require)
   // The list grows while it is read.
   for (const { supplier, inputSet } of drafts) [supplier.entry?.keySet, supplier.join?.atSet, inputSet].forEach(require)
 
@@ -168,6 +179,16 @@ function planPlace(site: Site, request: Request): Place {
   place.nested = drafts.filter(({ below, step }) => below && !step)
   place.unreachable = drafts.filter(({ failure }) => failure)
   return place
+}
+
+/** A resolver or middleware may read the key of a merged type without asking for it, as with graphql-tools. */
+function keysForResolvers({ planner, origin, type }: Site, { selected }: Place): SelectionSetNode[] {
+  const isResolvedHere = ({ name }: Selected): boolean =>
+    !exceptionsOf(fieldIn(planner.schema, type.name, name)?.resolve)
+  if (planner.graph.isFederated || ![...selected.values()].some(isResolvedHere)) return []
+  const isOwn = (node: SelectionNode): boolean => 'name' in node && !!fieldIn(origin.schema, type.name, node.name.value)
+  return planner.graph.services.flatMap(service => entriesOf(service, type.name))
+    .flatMap(({ keySet }) => keySet?.selections.every(isOwn) ? keySet : [])
 }
 
 function planBelow({ planner, siblings }: Site, draft: Draft): Position | undefined {

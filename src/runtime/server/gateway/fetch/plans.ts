@@ -35,10 +35,27 @@ interface Variant {
 /** For one field, over its parent types and the values of `@skip` and `@include`. */
 const MAX_VARIANTS = 64
 
+/** For one execution, since fragments can make a short document select very many. A place holds about 2 kB. */
+const MAX_PLACES = 3000
+/** Once this many are planned, all plans are dropped, and those still in use are made again. */
+const MAX_KEPT_PLACES = 20_000
+
+function createVariants(): (operation: OperationDefinitionNode) => (node: FieldNode) => Variant[] {
+  return memoizeByIdentity(() => memoizeByIdentity(() => []))
+}
+
 export function createPlans(graph: Graph): Plans {
   const routes = createRoutes(graph.schema, graph.services)
-  const variantsOf = memoizeByIdentity((_: OperationDefinitionNode) =>
-    memoizeByIdentity((_: FieldNode): Variant[] => []))
+  const tallyOf = memoizeByIdentity((_: FieldInfo['variableValues']) => ({ places: 0 }))
+  let variantsOf = createVariants()
+  let keptPlaces = 0
+
+  function countPlace({ variableValues }: FieldInfo): void {
+    if (++tallyOf(variableValues).places > MAX_PLACES) throw new Unplannable('the operation selects too many types')
+    if (++keptPlaces <= MAX_KEPT_PLACES) return
+    variantsOf = createVariants()
+    keptPlaces = 0
+  }
 
   function tryToPlan(start: Start, info: FieldInfo, conditions: Planner['conditions']): FetchPlan | Unplannable {
     const fragments = new Map(Object.entries(info.fragments))
@@ -46,7 +63,7 @@ export function createPlans(graph: Graph): Plans {
       const { schema, variableValues: variables } = info
       const planner = { graph, routes, schema, fragments, variables, conditions, typeConditions: new Set<string>() }
       try {
-        return planField({ ...planner, placeCount: 0 }, start, service, info)
+        return planField({ ...planner, countPlace: () => countPlace(info) }, start, service, info)
       }
       catch (error) {
         if (error instanceof Unplannable) return error
@@ -63,14 +80,14 @@ export function createPlans(graph: Graph): Plans {
 
   return (start, info) => {
     const { schema, operation, fieldNodes, fragments } = info
-    const variants = variantsOf(operation)(fieldNodes[0]!)
-    const known = variants.find(variant => variant.start === start && fits(variant, info))
+    const known = variantsOf(operation)(fieldNodes[0]!).find(variant => variant.start === start && fits(variant, info))
     if (known) return known.plan
 
     const conditions = new Map<string, unknown>()
     const plan = tryToPlan(start, info, conditions)
     const variant = { start, info: { schema, fieldNodes, fragments }, conditions: [...conditions], plan }
-    if (variants.length < MAX_VARIANTS) variants.push(variant)
+    const variants = variantsOf(operation)(fieldNodes[0]!)
+    if (variants.push(variant) > MAX_VARIANTS) variants.shift()
     return plan
   }
 }
@@ -105,7 +122,7 @@ function planField(planner: Planner, start: Start, service: Service, info: Field
   const slot: Slot = { key: 'value', node: mergeNodes([...fieldNodes]), below }
   const base = { ...emptyStep(service, emptyPlace(parentType.name)), slots: [slot] }
   const first: FetchPlan['first'] = join
-    ? { ...base, kind: 'join', join, definition: parentType.getFields()[fieldName]! }
+    ? { ...base, kind: 'join', join, definition: parentType.getFields()[fieldName]!, keyMark: Symbol('key') }
     : { ...base, kind: 'root', rootType: parentType }
 
   const steps = orderSteps(first)

@@ -62,15 +62,16 @@ export function printSteps(steps: Step[], operation: OperationDefinitionNode, ty
     const { service, places, isAbstract } = position
     const members = [...places.values()]
     const withObject = new Map(members.map(place => [place, place.slots.filter(slot => !slot.step && !slot.failure)]))
-    const printOn = (typeName: string, slots: Slot[]): Printed[] =>
-      slots.map(slot => printField(service, typeName, slot, printBelow(slot, timesPrinted(slot) > 1)))
-    function timesPrinted({ below }: Slot): number {
-      const printed = below ? [...withObject.values(), ...position.common.values()].flat() : []
-      return printed.filter(slot => slot.below === below).length
+    if (isAbstract) hoistCommonSlots(position, withObject, typeConditions)
+
+    const uses = new Map<Position | undefined, number>()
+    for (const { below } of [...withObject.values(), ...position.common.values()].flat()) {
+      uses.set(below, (uses.get(below) ?? 0) + 1)
     }
+    const printOn = (typeName: string, slots: Slot[]): Printed[] =>
+      slots.map(slot => printField(service, typeName, slot, printBelow(slot, uses.get(slot.below)! > 1)))
     if (!isAbstract) return inBraces(members.flatMap(place => printOn(place.typeName, withObject.get(place)!)))
 
-    hoistCommonSlots(position, withObject, typeConditions)
     const groups = [...position.common, ...members.map(place => [place.typeName, withObject.get(place)!] as const)]
     const fragments = groups.filter(([, slots]) => slots.length)
       .map(([name, slots]) => concat([`...on ${ownTypeName(service, name)}`, inBraces(printOn(name, slots))]))
@@ -156,7 +157,7 @@ function hoistCommonSlots(position: Position, withObject: Map<object, Slot[]>, t
       for (const place of members) withObject.set(place, withObject.get(place)!.filter(other => other.key !== key))
       newMember.slots.push(slot)
       if (below) newMember.nested.push(slot)
-      if (responseKey) newMember.selected.set(responseKey, { name: node.name.value, slot, requires: [] })
+      if (responseKey) newMember.selected.set(responseKey, { name: node.name.value, nodes: [], slot, requires: [] })
     }
   }
 }

@@ -5,7 +5,7 @@ import type { Coordinate } from '../delegation/new-members'
 import { admitNewMember } from '../delegation/new-members'
 import { shownNamesOf } from '../renames'
 import type { Fetched } from './objects'
-import { IRREGULAR, PLACE, toCallersPath } from './objects'
+import { mark, toCallersPath } from './objects'
 import type { Place, Position } from './plan'
 
 export interface Receiver {
@@ -30,8 +30,7 @@ export function receive(receiver: Receiver, value: unknown, position: Position |
   const place = position.isAbstract ? settleMember(receiver, object, position) : position.places.get(position.typeName)
   if (!place) return object
   if (!position.isAbstract) object.__typename = place.typeName
-  object[PLACE] = place
-  if (!place.isRegular) object[IRREGULAR] = true
+  mark(object, place)
   if (place.steps.length) addTarget(receiver, place, object)
   for (const { key, below } of place.nested) object[key] = receive(receiver, object[key], below)
   for (const { key, failure } of place.unreachable) object[key] = failure

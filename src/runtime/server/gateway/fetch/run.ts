@@ -142,19 +142,28 @@ async function runStage(round: Round, { type, steps }: Stage): Promise<void> {
     ...joinTasks(steps.flatMap(step => step.kind === 'join' ? joinParties(round, step) : []), round),
   ]
   const lookups = tasks.flatMap(task => task.lookups)
-  if (lookups.length) {
-    try {
-      const call = prepareCall(type, lookups, round)
-      const result = await call.send() as Result
-      round.hasFailures ||= !!result.errors
-      call.accept(result)
-    }
-    catch (error) {
-      round.hasFailures = true
-      for (const lookup of lookups) lookup.answer = SourceError.of(error)
-    }
-  }
+  if (lookups.length) await lookUp(round, type, lookups)
   for (const task of tasks) task.finish()
+}
+
+/** Gives each lookup its answer. */
+async function lookUp(round: Round, type: OperationTypeNode, lookups: Lookup[]): Promise<void> {
+  try {
+    const call = prepareCall(type, lookups, round)
+    const result = await call.send() as Result
+    round.hasFailures ||= !!result.errors
+    call.accept(result)
+
+    const bystanders = call.bystandersOf(result)
+    if (!bystanders.length) return
+    // A reply may name only the first failure. Halves find many in few turns.
+    const halves = [bystanders.splice(0, bystanders.length >> 1), bystanders].filter(half => half.length)
+    await Promise.all(halves.map(half => lookUp(round, type, half)))
+  }
+  catch (error) {
+    round.hasFailures = true
+    for (const lookup of lookups) lookup.answer = SourceError.of(error)
+  }
 }
 
 function startsOf({ starts }: Round, step: Step): Start[] | undefined {

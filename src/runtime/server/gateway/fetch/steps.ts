@@ -26,7 +26,7 @@ export function addSteps(place: Place, slots: (Slot & { supplier: Supplier })[])
     const canTakeIt = (step: Step): step is MergeStep =>
       step.kind === 'merge' && step.entry === entry && !before.some(other => dependsOn(other, step))
     const step: Step = join
-      ? { ...emptyStep(service, place), kind: 'join', join, definition }
+      ? { ...emptyStep(service, place), kind: 'join', join, definition, keyMark: Symbol('key') }
       : place.steps.find(canTakeIt) ?? { ...emptyStep(service, place), kind: 'merge', entry: entry!, parts: new Map() }
 
     if (!step.slots.length) place.steps.push(step)

@@ -6,6 +6,7 @@ import { SourceError } from '../../core/source-errors'
 import { afterPromises } from '../../core/ticks'
 import type { Matching, ValueOf } from './match'
 import { distinctKeys, matchBatch, matchByOrder, valueOrError } from './match'
+import type { PathReader } from './paths'
 
 export interface JoinCall {
   args: Record<string, unknown>
@@ -13,7 +14,12 @@ export interface JoinCall {
   info: GraphQLResolveInfo
 }
 
-export interface Finder extends Matching {
+export interface LocalMatching extends Omit<Matching, 'keyOf'> {
+  /** For `matchBy`. */
+  readRowKey?: PathReader
+}
+
+export interface Finder extends LocalMatching {
   isBatched: boolean
   /** Gets all keys if it is batched, and else one. */
   find: (key: unknown, call: JoinCall) => unknown
@@ -50,7 +56,14 @@ function isSameCall(a: JoinCall, b: JoinCall): boolean {
 async function findAll(finder: Finder, keys: unknown[], call: JoinCall): Promise<ValueOf> {
   const find = (key: unknown): Promise<unknown> => settle(() => finder.find(key, call))
   if (!finder.isBatched) return matchByOrder(finder, keys, await Promise.all(keys.map(find)))
-  return matchBatch(finder, keys, keys.length ? await find(keys) : [])
+  const answer = keys.length ? await find(keys) : []
+  const { readRowKey } = finder
+  if (!readRowKey) return matchBatch(finder, keys, answer)
+
+  const rows = [answer].flat()
+  const rowKeys = await Promise.all(rows.map(row => settle(() => readRowKey(row, call.context, call.info))))
+  const keyByRow = new Map(rows.map((row, at) => [row, rowKeys[at]]))
+  return matchBatch({ ...finder, keyOf: row => keyByRow.get(row) }, keys, answer)
 }
 
 /** What a resolver may give, with its promises settled. An error stands in the place of what has failed. */

@@ -12,10 +12,12 @@ import type { Plans } from '../fetch/plans'
 import type { Service } from '../fetch/service'
 import { fieldIn } from '../fetch/service'
 import type { Module, ResolverEntry } from '../modules/load'
-import { describePlace } from '../modules/load'
+import { CompositionError, describePlace } from '../modules/load'
+import { isCustomLeaf } from '../schema/leaves'
+import type { Finder } from './batches'
 import type { JoinDirective } from './directive'
-import type { Matching } from './match'
-import { readPath } from './match'
+import { createPathReader } from './paths'
+import type { KeyType } from './resolvers'
 import { aliasOf, fromFetchedParent, fromFinder, fromLoader, fromLocalRoot, fromParent, fromService } from './resolvers'
 import type { Origin, Target } from './target'
 import { endsInLeaf, fieldsAlong, findTarget, selectionOfPath } from './target'
@@ -80,46 +82,77 @@ export function bindJoins(joins: PendingJoin[], parts: JoinParts): void {
   const origins = [...sources, ...modules.map(({ name }): Origin => ({ name, schemas: [graph.schema] }))]
   const loaders = modules.flatMap(module => Object.keys(module.loaders ?? {}))
 
+  collectingFaults(joins, join => join.target = findTarget(join.directive, origins, loaders))
   for (const join of joins) {
     const { directive } = join
-    join.target = findTarget(directive, origins, loaders)
-    join.resolve = resolverOf(join, join.target, parts)
+    join.resolve = resolverOf(join, join.target!, parts)
     // graphql-tools wraps a resolver, to complete a merged object that it takes for a local one. These are complete.
     const isComplete = join.isFetchedObject || graph.joins.has(directive.coordinate)
     if (isComplete) fieldIn(graph.schema, directive.typeName, directive.fieldName)!.resolve = join.resolve
   }
 }
 
+/** So that one build reports them all. */
+function collectingFaults(joins: PendingJoin[], check: (join: PendingJoin) => unknown): void {
+  const problems: string[] = []
+  for (const join of joins) {
+    try {
+      check(join)
+    }
+    catch (error) {
+      if (!(error instanceof CompositionError)) throw error
+      problems.push(...error.problems)
+    }
+  }
+  if (problems.length) throw new CompositionError(problems)
+}
+
+function keyTypeOf({ at, typeName }: JoinDirective, schema: GraphQLSchema): KeyType {
+  const field = fieldsAlong(at, typeName, [schema])[at.length - 1]
+  const type = field && getNamedType(field.type)
+  return isCustomLeaf(type) ? type : undefined
+}
+
 type Batch = (keys: unknown, context: Context) => unknown
+type Loader = Batch | { batch: Batch, maxBatchSize?: number }
+
+/** Its rows may be more or fewer than its keys, which a DataLoader refuses. */
+async function loadRows(loader: Loader, keys: unknown[], context: Context): Promise<unknown[]> {
+  const { batch, maxBatchSize = keys.length } = typeof loader === 'function' ? { batch: loader } : loader
+  const loads = Array.from({ length: Math.ceil(keys.length / maxBatchSize) }, (_, at) =>
+    batch(keys.slice(at * maxBatchSize, (at + 1) * maxBatchSize), context))
+  return (await Promise.all(loads)).flat()
+}
 
 function resolverOf(pending: PendingJoin, target: Target, { graph, plans, sources, modules }: JoinParts): Resolver {
   const { directive, atSet } = pending
-  const { coordinate, at, matchBy: path } = directive
+  const { coordinate, typeName, fieldName, at, matchBy: path } = directive
   const { schema } = graph
-  if (target.kind === 'parent') return pending.isFetchedObject ? fromFetchedParent(directive) : fromParent(directive)
+  const own = fieldIn(schema, typeName, fieldName)!
+  const read = createPathReader(schema, { names: at, typeName, own, isAnswer: target.kind === 'parent' })
+  if (target.kind === 'parent') return pending.isFetchedObject ? fromFetchedParent(directive, read) : fromParent(read)
 
-  const { type } = fieldIn(schema, directive.typeName, directive.fieldName)!
+  const { type } = own
+  const returned = getNamedType(type)
   const rootField = target.kind === 'root' ? target.field : target
-  const matching: Matching = { coordinate, type, rootField, keyOf: path && (row => readPath(row, path)) }
+  const readRowKey = path && createPathReader(schema, { names: path, typeName: returned.name })
+  const matching = { coordinate, type, rootField, readRowKey }
   if (target.kind === 'loader') {
-    if (!path) return fromLoader(directive, target.name)
-    const definitions: Record<string, Batch | { batch: Batch }>
-      = Object.assign({}, ...modules.map(module => module.loaders))
-    const definition = definitions[target.name]!
-    const batch = typeof definition === 'function' ? definition : definition.batch
-    return fromFinder(directive, { ...matching, isBatched: true, find: (keys, { context }) => batch(keys, context) })
+    if (!path) return fromLoader(read, target.name)
+    const loader: Loader = Object.assign({}, ...modules.map(module => module.loaders))[target.name]
+    const find: Finder['find'] = (keys, { context }) => loadRows(loader, keys as unknown[], context)
+    return fromFinder(read, { ...matching, isBatched: true, find })
   }
 
   const { field, argument, isBatched } = target
   const { called } = sources.find(({ name }) => name === target.origin) ?? {}
-  const returned = getNamedType(type)
+  const keyType = keyTypeOf(directive, schema)
   const schemas = called ? [called.service.schema, schema] : [schema]
   const matchSet = path && selectionOfPath(fieldsAlong(path, returned.name, schemas))
   if (!called) {
-    const own = fieldIn(schema, 'Query', field.name)!
-    const shownArgument = own.args.find(({ name }) => name === argument.name)!
-    const root = { field: own, argument: shownArgument, isBatched }
-    return fromLocalRoot(directive, root, { ...matching, matchSet }, schema)
+    const shown = fieldIn(schema, 'Query', field.name)!
+    const root = { field: shown, argument: shown.args.find(({ name }) => name === argument.name)!, isBatched }
+    return fromLocalRoot(read, root, { ...matching, matchSet, keyType }, schema)
   }
 
   const join = {
@@ -135,5 +168,5 @@ function resolverOf(pending: PendingJoin, target: Target, { graph, plans, source
   } as Join
   graph.joins.set(coordinate, join)
   graph.requirements.set(coordinate, () => atSet)
-  return fromService(directive, join, { plans, subschema: called.subschema, matching })
+  return fromService(read, join, { plans, subschema: called.subschema, matching, keyType })
 }

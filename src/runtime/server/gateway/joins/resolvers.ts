@@ -2,14 +2,23 @@
 import type { SubschemaConfig } from '@graphql-tools/delegate'
 import { delegateToSchema, getSubschema, getUnpathedErrors, resolveExternalValue } from '@graphql-tools/delegate'
 import type DataLoader from 'dataloader'
-import type { FieldNode, GraphQLArgument, GraphQLResolveInfo, GraphQLSchema, SelectionSetNode } from 'graphql'
+import type {
+  FieldNode,
+  GraphQLArgument,
+  GraphQLInputType,
+  GraphQLLeafType,
+  GraphQLResolveInfo,
+  GraphQLSchema,
+  SelectionSetNode,
+} from 'graphql'
 import { defaultFieldResolver, getNamedType, Kind, OperationTypeNode } from 'graphql'
 import type { Context } from '../../core/caller'
+import { isPromise } from '../../core/result'
 import { subselections } from '../../core/selection'
 import type { Resolver } from '../../execute/state'
 import { isAnswered, isDelegated, parseLeaves, readFetched } from '../delegation/values'
 import { fitInput } from '../fetch/call'
-import { selectedOf } from '../fetch/objects'
+import { isPrefetched } from '../fetch/joins'
 import type { Join } from '../fetch/plan'
 import { Unplannable } from '../fetch/plan'
 import type { Plans } from '../fetch/plans'
@@ -17,26 +26,35 @@ import { runPlan } from '../fetch/run'
 import type { FieldDefinition } from '../fetch/service'
 import { mapArguments, serializeInput } from '../schema/inputs'
 import { mapInputLeaves } from '../schema/leaves'
-import type { Finder, JoinCall } from './batches'
+import type { Finder, JoinCall, LocalMatching } from './batches'
 import { joinInBatch } from './batches'
 import type { JoinDirective } from './directive'
-import type { Matching } from './match'
 import { onlyOfType, readPath, toList } from './match'
+import type { PathReader } from './paths'
 
 type Find = (key: NonNullable<unknown>, call: JoinCall, parent: unknown) => unknown
 
+/** The enum or the custom scalar of the field at `at`, of which a local parent holds internal values. */
+export type KeyType = GraphQLLeafType | undefined
+
 /** A null key gives null with no call. */
-function byKey({ at }: JoinDirective, find: Find): Resolver {
+function byKey(readKey: PathReader, find: Find): Resolver {
   return (parent, args, context, info) => {
-    const key = readPath(parent, at)
-    const needsNoCall = key == null || key instanceof Error || (Array.isArray(key) && !key.length)
-    return needsNoCall ? key : find(key, { args, context: context as Context, info }, parent)
+    function withKey(key: unknown): unknown {
+      const needsNoCall = key == null || key instanceof Error || (Array.isArray(key) && !key.length)
+      return needsNoCall ? key : find(key, { args, context: context as Context, info }, parent)
+    }
+    const key = readKey(parent, context, info)
+    return isPromise(key) ? key.then(withKey) : withKey(key)
   }
 }
 
 /** With no `from`, for a leaf, or for an object that is not fetched. */
-export function fromParent({ at }: JoinDirective): Resolver {
-  return (parent, _, __, info) => isAnswered(parent) ? parseLeaves(readPath(parent, at), info) : readPath(parent, at)
+export function fromParent(read: PathReader): Resolver {
+  return (parent, _, context, info) => {
+    const value = read(parent, context, info)
+    return isAnswered(parent) ? parseLeaves(value, info) : value
+  }
 }
 
 /** An object at `at` is fetched with the caller's selection, under an alias of its own for each response key. */
@@ -44,9 +62,9 @@ export function aliasOf({ alias, name }: FieldNode): string {
   return `_at_${(alias ?? name).value}`
 }
 
-export function fromFetchedParent({ at }: JoinDirective): Resolver {
+export function fromFetchedParent({ at }: JoinDirective, read: PathReader): Resolver {
   return (parent, _, context, info) => {
-    if (!isAnswered(parent)) return readPath(parent, at)
+    if (!isAnswered(parent)) return read(parent, context, info)
     const path = [...at.slice(0, -1), aliasOf(info.fieldNodes[0]!)]
     const value = readPath(parent, path)
     if (!isDelegated(parent)) return value
@@ -55,8 +73,8 @@ export function fromFetchedParent({ at }: JoinDirective): Resolver {
   }
 }
 
-export function fromLoader(directive: JoinDirective, name: string): Resolver {
-  return byKey(directive, (key, { context, info }) => {
+export function fromLoader(readKey: PathReader, name: string): Resolver {
+  return byKey(readKey, (key, { context, info }) => {
     const loader = (context.loaders as Record<string, DataLoader<unknown, unknown>>)[name]!
     if (!Array.isArray(key)) return loader.load(key)
     const loads = key.map(each => each == null ? null : loader.load(each).catch(error => error))
@@ -64,15 +82,15 @@ export function fromLoader(directive: JoinDirective, name: string): Resolver {
   })
 }
 
-export function fromFinder(directive: JoinDirective, finder: Finder): Resolver {
-  return byKey(directive, (key, call) => joinInBatch(finder, key, call))
+export function fromFinder(readKey: PathReader, finder: Finder): Resolver {
+  return byKey(readKey, (key, call) => joinInBatch(finder, key, call))
 }
 
 /** The root field's resolver is called as it stands before middleware, and its rows are completed like any others. */
 export function fromLocalRoot(
-  directive: JoinDirective,
+  readKey: PathReader,
   { field, argument, isBatched }: { field: FieldDefinition, argument: GraphQLArgument, isBatched: boolean },
-  matching: Matching & { matchSet?: SelectionSetNode },
+  matching: LocalMatching & { matchSet?: SelectionSetNode, keyType: KeyType },
   schema: GraphQLSchema,
 ): Resolver {
   const resolve = field.resolve ?? defaultFieldResolver
@@ -83,20 +101,28 @@ export function fromLocalRoot(
     const fieldNodes = withSelection(info, matching.matchSet)
     const parentType = schema.getQueryType()!
     const rootInfo = { ...info, fieldName: field.name, fieldNodes, parentType, returnType: field.type }
-    return resolve(info.rootValue, { ...defaults, ...args, [argument.name]: toInternal(key) }, context, rootInfo)
+    return resolve(info.rootValue, { ...defaults, ...args, [argument.name]: key }, context, rootInfo)
   }
 
-  /** As the resolver would get it from a caller. */
+  const wanted = getNamedType(argument.type) as GraphQLInputType & { name: string }
+
+  /** As the resolver would get it from a caller, and so as its rows hold it. */
   function toInternal(key: unknown): unknown {
-    const fitted = fitInput(key, argument.type)
-    if (getNamedType(argument.type).name === 'ID') return Array.isArray(fitted) ? fitted.map(String) : String(fitted)
-    return mapInputLeaves(fitted, argument.type, (value, type) =>
+    if (key == null) return key
+    if (Array.isArray(key)) return key.map(toInternal)
+    if (wanted.name === 'ID') return String(key)
+    return mapInputLeaves(fitInput(key, wanted), wanted, (value, type) =>
       typeof value === 'object' ? value : parseOrKeep(type, value))
   }
-  return fromFinder(directive, { ...matching, isBatched, find })
+
+  const finder = { ...matching, isBatched, find }
+  return byKey(readKey, (key, call, parent) => {
+    const isInternal = matching.keyType?.name === wanted.name && !isAnswered(parent)
+    return joinInBatch(finder, isInternal ? key : toInternal(key), call)
+  })
 }
 
-/** A key from a remote is serialized, and one from a local parent may be an internal value already. */
+/** A key that a local parent holds outside its fields may be an internal value already. */
 function parseOrKeep(type: { parseValue: (value: unknown) => unknown }, value: unknown): unknown {
   try {
     return type.parseValue(value)
@@ -114,10 +140,22 @@ function withSelection({ fieldNodes }: GraphQLResolveInfo, extra: SelectionSetNo
   return [{ ...node, selectionSet: { kind: Kind.SELECTION_SET, selections } }]
 }
 
+interface ServiceParts {
+  plans: Plans
+  subschema: SubschemaConfig
+  matching: LocalMatching
+  keyType: KeyType
+}
+
+function serializeKey(key: unknown, type: GraphQLLeafType): unknown {
+  if (Array.isArray(key)) return key.map(each => serializeKey(each, type))
+  return key == null ? key : type.serialize(key)
+}
+
 export function fromService(
-  directive: JoinDirective,
+  readKey: PathReader,
   join: Omit<Join, 'resolver'>,
-  { plans, subschema, matching }: { plans: Plans, subschema: SubschemaConfig, matching: Matching },
+  { plans, subschema, matching, keyType }: ServiceParts,
 ): Resolver {
   const start = { join: join as Join }
   const delegating: Finder = { ...matching, isBatched: join.isBatched, find: delegate }
@@ -141,16 +179,15 @@ export function fromService(
     return onlyOfType(answer, onlyType)
   }
 
-  const lookUp = byKey(directive, (key, call) => {
+  const lookUp = byKey(readKey, (given, call, parent) => {
+    const key = keyType && !isAnswered(parent) ? serializeKey(given, keyType) : given
     const plan = plans(start, call.info)
     if (plan instanceof Unplannable) return joinInBatch(delegating, key, call)
     const fetching = runPlan(plan, { ...call, key })
     return plan.first.slots[0]!.below ? fetching : fetching.then(value => parseLeaves(value, call.info))
   })
-  return (parent, args, context, info) => {
-    const isPrefetched = !!selectedOf(parent, info)?.slot
-    return (isPrefetched ? readFetched : lookUp)(parent, args, context, info)
-  }
+  return (parent, args, context, info) =>
+    (isPrefetched(parent, info) ? readFetched : lookUp)(parent, args, context, info)
 }
 
 function onType(name: string, selectionSet: SelectionSetNode): SelectionSetNode {

@@ -6,7 +6,7 @@ import { executionOf, refuseOperation } from '../../core/execution'
 import { isPromise } from '../../core/result'
 import { isRowField, originOf } from '../../core/source-rules'
 import { fieldAliases, matcher } from '../../core/coordinates'
-import { isAnswered } from '../delegation/values'
+import { isAnsweredAs } from '../delegation/values'
 import { provideFor } from '../fetch/objects'
 import type { FieldCall, FieldMiddleware } from './define'
 import { refusingChangedArguments, refusingMissingFields } from './fail-closed'
@@ -109,13 +109,12 @@ function around(resolve: Resolver, chain: Chain, strictness: Strictness): Resolv
     const call = { parent, args, context, info } as FieldCall
     if (!isRecord(parent)) return chain(call, last)
 
-    const isDelegated = isAnswered(parent)
+    const isDelegated = isAnsweredAs(parent, info.parentType.name)
     const finish = isDelegated && !strictness.isResolvedByModule ? refusingChangedArguments(call, last) : last
     const required = isDelegated ? strictness.requiredOfDelegated : strictness.requiredOfOwn
     if (!required.size) return chain(call, finish)
 
-    const provided = provideFor(parent, info)
-    const strict = refusingMissingFields(provided instanceof Error ? parent : provided as object, required, info)
+    const strict = refusingMissingFields(provideFor(parent, info) as object, required, info)
     return chain({ ...call, parent: strict }, final => finish(final.parent === strict ? { ...final, parent } : final))
   }
 }

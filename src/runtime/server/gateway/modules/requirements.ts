@@ -1,9 +1,11 @@
 // A module's resolver says with `selectionSet` what it reads of a parent that a source sends.
-import type { FieldNode, SelectionSetNode } from 'graphql'
+import type { FieldNode, GraphQLResolveInfo, SelectionSetNode } from 'graphql'
 import { isRecord } from '../../../shared/records'
 import { memoizeByIdentity } from '../../core/memoize'
 import { isPlain, markPlain } from '../../core/source-rules'
 import type { Resolver } from '../../execute/state'
+import { findCollision, oncePerField, parentNodesOf } from '../delegation/needs'
+import { isDelegated } from '../delegation/values'
 import { provideFor } from '../fetch/objects'
 import type { Graph } from '../fetch/plan'
 import { fieldIn, parseSelectionSet } from '../fetch/service'
@@ -22,15 +24,18 @@ export function requirementsOf(modules: Module[]): Graph['requirements'] {
   return requirements
 }
 
-/** Each such resolver gets those fields under the names that it has asked for, or fails with the one that has. */
+/** Each such resolver gets those fields under the names that it has asked for. */
 export function provideRequirements({ schema, requirements, joins }: Graph): void {
-  for (const coordinate of requirements.keys()) {
+  for (const [coordinate, requirement] of requirements) {
     const field = fieldIn(schema, ...coordinate.split('.') as [string, string])
     const resolve = field?.resolve
     if (!resolve) continue
-    const providing: Resolver = (given, args, context, info) => {
-      const parent = provideFor(given, info)
-      return parent !== given && parent instanceof Error ? parent : resolve(parent, args, context, info)
+    const forField = oncePerField<Error | undefined>()
+    const collisionAt = (info: GraphQLResolveInfo): Error | undefined => forField(info, () =>
+      findCollision(info.fieldNodes.map(requirement), info.parentType.name, parentNodesOf(info), info))
+    const providing: Resolver = (parent, args, context, info) => {
+      const collision = isDelegated(parent) ? collisionAt(info) : undefined
+      return collision ?? resolve(provideFor(parent, info), args, context, info)
     }
     field.resolve = isPlain(resolve) || joins.has(coordinate) ? markPlain(providing) : providing
     const join = joins.get(coordinate)

@@ -20,7 +20,7 @@ import {
 import { isPlain, markPlain } from '../../core/source-rules'
 import { actsAsDefault } from '../../execute/default-resolvers'
 import type { Resolver } from '../../execute/state'
-import { ANSWER_MARKS, isAnswered, readFetched } from '../delegation/values'
+import { ANSWER_MARKS, isAnswered, isAnsweredAs, readFetched } from '../delegation/values'
 import type { Adapter, Field } from './adapt'
 import { adaptArguments, adaptDefaults, adaptResolver, createAdapter, keepingLeaves, serializingArguments } from './adapt'
 import { isConverted } from './leaves'
@@ -77,7 +77,7 @@ export function embed(gateway: GraphQLSchema, embedding: Embedding): void {
       mayBeDelegated: !!hasHandles || delegated.some(source => source.getType(type.name)),
       isOverridden: member => !!overridden?.has(`${type.name}.${member}`),
     }
-    if (isAbstractType(type)) embedResolveType(type, definitions)
+    if (isAbstractType(type)) embedResolveType(gateway, type, definitions)
     if (!isObjectType(type)) continue
     if (roots.has(type.name)) embedRootFields(type, definitions)
     else embedFields(type, definitions)
@@ -121,7 +121,7 @@ function embedFields(type: GraphQLObjectType, definitions: Definitions): void {
     if (!resolvers.size && field.resolve && field.resolve !== readFetched) continue
 
     const resolve = resolvers.size ? resolverByOwner(resolvers, owners) : undefined
-    field.resolve = mayBeDelegated ? unlessDelegated(resolve, keepingLeaves(readFetched, field)) : resolve
+    field.resolve = mayBeDelegated ? unlessDelegated(type, resolve, keepingLeaves(readFetched, field)) : resolve
   }
 }
 
@@ -146,10 +146,10 @@ function resolverByOwner(resolvers: Map<GraphQLSchema, Resolver | undefined>, ow
   return [...resolvers.values()].every(isPlain) ? markPlain(resolve) : resolve
 }
 
-function unlessDelegated(own: Resolver | undefined, read: Resolver): Resolver {
+function unlessDelegated({ name }: GraphQLObjectType, own: Resolver | undefined, read: Resolver): Resolver {
   if (!own && read === readFetched) return read
   const resolve: Resolver = (parent, args, context, info) =>
-    (isAnswered(parent) ? read : own ?? defaultFieldResolver)(parent, args, context, info)
+    (isAnsweredAs(parent, name) ? read : own ?? defaultFieldResolver)(parent, args, context, info)
   if (!own) actsAsDefault(resolve, ANSWER_MARKS)
   return isPlain(own) ? markPlain(resolve) : resolve
 }
@@ -168,11 +168,11 @@ function embedIsTypeOf(type: GraphQLObjectType, { adapters, owners, mayBeDelegat
     isTypeOf = (value, context, info) => pick(info)?.(value, context, info) ?? !pick(info)
   }
   type.isTypeOf = isTypeOf && mayBeDelegated
-    ? (value, context, info) => isAnswered(value) || isTypeOf(value, context, info)
+    ? (value, context, info) => isAnsweredAs(value, type.name) || isTypeOf(value, context, info)
     : isTypeOf
 }
 
-function embedResolveType(type: GraphQLAbstractType, definitions: Definitions): void {
+function embedResolveType(gateway: GraphQLSchema, type: GraphQLAbstractType, definitions: Definitions): void {
   const { adapters, owners, mayBeDelegated, isOverridden } = definitions
   if (!adapters.length) return
   const resolvers = new Map(adapters.map(({ source }) => {
@@ -192,7 +192,11 @@ function embedResolveType(type: GraphQLAbstractType, definitions: Definitions): 
     resolveType = (value, context, info, abstractType) => pick(info)!(value, context, info, abstractType)
   }
   // The default one reads a delegated value's `__typename` by itself.
+  const isMember = (value: unknown): boolean =>
+    gateway.getPossibleTypes(type).some(({ name }) => isAnsweredAs(value, name))
   type.resolveType = resolveType && mayBeDelegated
-    ? (value, ...rest) => isAnswered(value) ? value.__typename as string : resolveType(value, ...rest)
+    ? (value, context, info, abstractType) => isAnswered(value) && isMember(value)
+        ? value.__typename as string
+        : resolveType(value, context, info, abstractType)
     : resolveType
 }
