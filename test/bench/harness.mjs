@@ -43,6 +43,12 @@ export async function freePort() {
   return port
 }
 
+/** A server goes on with the requests that wrk has left behind, which would slow the next contender on its core. */
+async function untilIdle(pid) {
+  const ticks = () => readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13).join()
+  for (let before; before !== ticks(); await sleep(100)) before = ticks()
+}
+
 export function spawnPinned(command, { port, cores = 'server', cwd, env }) {
   const options = { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'inherit'] }
   const child = spawn('taskset', ['-c', CORES[cores], ...command], options)
@@ -52,6 +58,7 @@ export function spawnPinned(command, { port, cores = 'server', cwd, env }) {
     firstOutput: once(child.stdout, 'data'),
     /** Resident memory in MB. */
     memory: () => Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024,
+    idle: () => untilIdle(child.pid),
     stop: () => child.kill('SIGKILL') && once(child, 'exit'),
   }
 }
@@ -64,17 +71,17 @@ export async function start(entry, cores = 'server', given = {}) {
   return server
 }
 
-/** `@@` in a path or body stands for a number, which goes round from 0 to 999. */
-export async function load(url, { path, body }, seconds) {
+/** `@@` in a path or body stands for a number, which goes round `distinct` values. */
+export async function load(url, { path, body, distinct = 1000 }, seconds) {
   const script = join(WORK, 'load.lua')
   writeFileSync(script, `
     local requests, at = {}, 0
     function init()
-      for n = 0, 999 do
+      for n = 0, ${distinct - 1} do
         requests[n] = wrk.format("${body ? 'POST' : 'GET'}", (([==[${path}]==]):gsub("@@", n)), { ["Content-Type"] = ${body ? '"application/json"' : 'nil'} }, ${body ? `(([==[${body}]==]):gsub("@@", n))` : 'nil'})
       end
     end
-    function request() at = (at + 1) % 1000; return requests[at] end
+    function request() at = (at + 1) % ${distinct}; return requests[at] end
     function done(summary, latency)
       local e = summary.errors
       print(string.format('{"rate":%f,"p99":%f,"errors":%d}', summary.requests / summary.duration * 1e6, latency:percentile(99) / 1000, e.connect + e.read + e.write + e.status))

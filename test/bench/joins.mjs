@@ -7,7 +7,7 @@ import { parse } from 'graphql'
 import { ours } from './apps/nuxt.mjs'
 import { OPERATIONS, SERVICES, subgraphSDL } from './apps/shop.mjs'
 import { ask, buildApp, freePort, judge, sleep, spawnPinned, start, writeApp } from './harness.mjs'
-import { named } from './throughput.mjs'
+import { named, TENFOLD } from './throughput.mjs'
 
 const GATEWAYS = join(import.meta.dirname, 'gateways')
 const GRAFBASE = join(GATEWAYS, 'node_modules/@grafbase/cli-x86_64-unknown-linux-musl/grafbase')
@@ -16,19 +16,24 @@ const NAMES = Object.keys(SERVICES)
 
 const document = (server, name) =>
   [server, { path: '/graphql', body: `{"query":${JSON.stringify(OPERATIONS[name])},"variables":{"n":@@}}` }]
+/** With fewer values of the variable, since the services take long to work out each answer. */
+function tenfold(name) {
+  const [server, request] = named(`Long${name}`, 'mergeAgain')
+  return [server, { ...request, distinct: 100 }]
+}
+
 const contendersFor = name => ({
   'ours': named(name, 'merge'),
   'ours, supergraph': named(name, 'supergraph'),
   'grafbase': document('grafbase', name),
   'hive': document('hive', name),
   'mercurius gateway': document('mercuriusGateway', name),
+  [TENFOLD]: tenfold(name),
 })
 
 export const JOIN_WORKLOADS = {
   'Gateway: Deep': contendersFor('Deep'),
   'Gateway: Join': { ...contendersFor('Join'), 'ours, @resolve': named('Join', 'resolve') },
-  'Gateway: long Deep': { ours: named('LongDeep', 'merge') },
-  'Gateway: long Join': { ours: named('LongJoin', 'merge') },
 }
 
 export const JOIN_TARGETS = [
@@ -43,10 +48,17 @@ export const JOIN_TARGETS = [
 /** For each gateway, a function that starts it. `url` is that of the services. */
 export function gatewayStarters(url) {
   const remote = name => ({ type: 'remote', url: `${url}/plain/${name}` })
-  const subgraphs = NAMES.map(name => ({ name, url: `${url}/subgraph/${name}`, typeDefs: parse(subgraphSDL(SERVICES[name])) }))
+  const subgraphs = NAMES.map(name =>
+    ({ name, url: `${url}/subgraph/${name}`, typeDefs: parse(subgraphSDL(SERVICES[name])) }))
   const supergraph = { 'supergraph.graphql': composeServices(subgraphs).supergraphSdl }
   const operations = { 'app/operations.gql': Object.values(OPERATIONS).join('\n') }
-  const startApp = (name, schemas, files) => start(buildApp(name, { 'nuxt.config.ts': ours({ schemas }), ...files }))
+  const build = (name, schemas, files) => buildApp(name, { 'nuxt.config.ts': ours({ schemas }), ...files })
+
+  let mergeEntry
+  const startMerge = () => start(mergeEntry ??= build('merge', Object.fromEntries(NAMES.map(name => [name, remote(name)])), {
+    ...operations,
+    'server/graphql/config.ts': `import { stitch } from ${SHOP}; export default defineGraphQLServer({ stitch })`,
+  }))
 
   function startContender(file) {
     install()
@@ -55,17 +67,18 @@ export function gatewayStarters(url) {
   }
 
   return {
-    merge: () => startApp('merge', Object.fromEntries(NAMES.map(name => [name, remote(name)])), {
-      ...operations,
-      'server/graphql/config.ts': `import { stitch } from ${SHOP}; export default defineGraphQLServer({ stitch })`,
-    }),
-    resolve: () => startApp('resolve', { accounts: remote('accounts'), reviews: remote('bare-reviews') }, {
+    merge: startMerge,
+    // In a process of its own, so that its memory can be compared.
+    mergeAgain: startMerge,
+    resolve: () => start(build('resolve', { accounts: remote('accounts'), reviews: remote('bare-reviews') }, {
       'app/operations.gql': OPERATIONS.Join,
       'server/graphql/modules/authors/schema.graphql':
         'extend type Review { author: User @resolve(at: "authorId", from: "accounts.usersByIds") }',
-    }),
-    supergraph: () =>
-      startApp('supergraph', { shop: { type: 'supergraph', sdl: 'supergraph.graphql' } }, { ...operations, ...supergraph }),
+    })),
+    supergraph: () => start(build('supergraph', { shop: { type: 'supergraph', sdl: 'supergraph.graphql' } }, {
+      ...operations,
+      ...supergraph,
+    })),
     hive: () => startContender('hive.mjs'),
     mercuriusGateway: () => startContender('mercurius.mjs'),
     grafbase: () => startGrafbase(subgraphs),

@@ -28,7 +28,7 @@ const apps = nuxtApps((await start(join(here, 'apps/upstream.mjs'), 'load')).url
 const entryOf = memo(name => apps[name] ? buildApp(name, apps[name]) : join(here, `apps/${name}.mjs`))
 const services = await start(join(here, 'apps/services.mjs'), 'load')
 const gateways = gatewayStarters(services.url)
-const server = memo(name => gateways[name]?.() ?? start(entryOf(name)))
+const server = memo(name => gateways[name]?.() ?? start(entryOf(name === 'oursAgain' ? 'ours' : name)))
 
 const workloads = Object.entries({ ...WORKLOADS, ...JOIN_WORKLOADS }).filter(([name]) => wanted(name))
 await throughput(server, workloads, [...TARGETS, ...JOIN_TARGETS])

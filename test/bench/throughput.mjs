@@ -5,6 +5,9 @@ import { ask, judge, load, median } from './harness.mjs'
 // In seconds. On one core, V8 needs this long to finish optimizing under load.
 const [WARM_UP, ROUND, ROUNDS] = [10, 2, 7]
 
+/** The contender that asks ours for ten times the rows. */
+export const TENFOLD = 'ours, ten times the rows'
+
 const VARIABLES = '%7B%22n%22%3A@@%7D'
 export const named = (name, server = 'ours') => [server, { path: `/api/graphql/op/${name}?variables=${VARIABLES}` }]
 const document = (server, path, name) => [server, { path, body: `{"query":${JSON.stringify(OPERATIONS[name] ?? JOIN)},"variables":{"n":@@}}` }]
@@ -13,6 +16,7 @@ export const WORKLOADS = {
   'Hello': { ours: named('Hello'), constant: ['baseline', { path: '/api/constant' }], mercurius: document('mercurius', '/graphql', 'Hello') },
   'Feed': {
     'ours': named('Feed'),
+    [TENFOLD]: named('LongFeed', 'oursAgain'),
     'ours, ad hoc': document('ours', '/api/graphql', 'Feed'),
     'ours, with a plugin': named('Feed', 'plugin'),
     'mercurius': document('mercurius', '/graphql', 'Feed'),
@@ -24,7 +28,6 @@ export const WORKLOADS = {
     ours: ['ours', { path: '/api/graphql/op/MarkRead', body: '{"variables":{"n":@@}}' }],
     mercurius: document('mercurius', '/graphql', 'MarkRead'),
   },
-  'Long feed': { ours: named('LongFeed') },
   'Remote feed': {
     ours: named('RemoteFeed'),
     middleware: ['middleware', { path: `/api/graphql_middleware/query/RemoteFeed?__variables=${VARIABLES}` }],
@@ -53,8 +56,6 @@ export const TARGETS = [
   ['Join', 'ours', 'baseline', 1.5],
 ]
 
-const TENFOLD = [['Feed', 'Long feed'], ['Gateway: Deep', 'Gateway: long Deep'], ['Gateway: Join', 'Gateway: long Join']]
-
 const answerOf = text => text.startsWith('<') ? /<ul>.*<\/ul>/.exec(text)[0] : JSON.parse(text).data
 
 /** `workloads` are entries of `WORKLOADS`. */
@@ -67,12 +68,20 @@ export async function throughput(server, workloads, targets) {
     const answers = await Promise.all(entries.map(({ server, request }) => ask(server.url, request, 7).then(answerOf)))
     assert(JSON.stringify(answers[0]).length > 15, `${workload} has no answer.`)
     for (const [at, { contender }] of entries.entries()) {
-      assert.deepEqual(answers[at], answers[0], `${contender} disagrees on ${workload}.`)
+      if (contender !== TENFOLD) assert.deepEqual(answers[at], answers[0], `${contender} disagrees on ${workload}.`)
     }
 
-    for (const { server, request } of entries) await load(server.url, request, WARM_UP)
+    for (const { server, request } of entries) {
+      // So that the remotes know every answer before they are under load.
+      for (let n = 0; n < (request.distinct ?? 0); n++) await ask(server.url, request, n)
+      await load(server.url, request, WARM_UP)
+      await server.idle()
+    }
     for (let round = 0; round < ROUNDS; round++) {
-      for (const { server, request, runs } of entries) runs.push({ ...await load(server.url, request, ROUND), memory: server.memory() })
+      for (const { server, request, runs } of entries) {
+        runs.push({ ...await load(server.url, request, ROUND), memory: server.memory() })
+        await server.idle()
+      }
     }
     rows.push(...entries.map(({ contender, runs }) => {
       const [rate, p99, memory] = ['rate', 'p99', 'memory'].map(key => median(runs.map(run => run[key])))
@@ -90,10 +99,9 @@ export async function throughput(server, workloads, targets) {
   if (find('Drizzle', 'ours')) judge('Drizzle: our time / by hand', ratio(find('Drizzle', 'by hand'), find('Drizzle', 'ours')), 'at most', 1.3)
   const feed = find('Feed', 'ours')
   if (feed) judge('Feed: our p99 / mercurius', feed['p99 ms'] / find('Feed', 'mercurius')['p99 ms'], 'at most', 2)
-  for (const names of TENFOLD) {
-    const [short, long] = names.map(name => find(name, 'ours'))
-    if (!short || !long) continue
-    judge(`${short.workload}, ten times the rows: time`, short['req/s'] / long['req/s'], 'at most', 12)
-    judge(`${short.workload}, ten times the rows: memory`, long['RSS MB'] / short['RSS MB'], 'at most', 12)
+  for (const long of rows.filter(({ contender }) => contender === TENFOLD)) {
+    const short = find(long.workload, 'ours')
+    judge(`${long.workload}, ten times the rows: time`, ratio(short, long), 'at most', 12)
+    judge(`${long.workload}, ten times the rows: memory`, long['RSS MB'] / short['RSS MB'], 'at most', 12)
   }
 }

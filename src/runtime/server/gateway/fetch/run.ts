@@ -1,7 +1,7 @@
 // Runs fetch plans. The fields that start in one tick form a round, in which a service gets one call for each level.
 // Nothing outlives a round, so each mutation field and each event of a subscription joins afresh.
 import type { GraphQLResolveInfo } from 'graphql'
-import { getArgumentValues, OperationTypeNode } from 'graphql'
+import { getArgumentValues, GraphQLError, OperationTypeNode } from 'graphql'
 import type { Context } from '../../core/caller'
 import { fingerprint } from '../../core/fingerprint'
 import type { Result } from '../../core/result'
@@ -161,6 +161,8 @@ async function lookUp(round: Round, type: OperationTypeNode, lookups: Lookup[]):
     await Promise.all(halves.map(half => lookUp(round, type, half)))
   }
   catch (error) {
+    // Nobody will read the result, so one error may stand for those of all its rows.
+    if (error instanceof GraphQLError && error.extensions.code === 'REMOTE_CANCELLED') throw error
     round.hasFailures = true
     for (const lookup of lookups) lookup.answer = SourceError.of(error)
   }
