@@ -36,7 +36,7 @@ export const WORKLOADS = {
   'Local and remote': { ours: named('Mixed'), baseline: document('baseline', '/api/graphql', 'Mixed') },
   'SSR page': { ours: ['ours', { path: '/?n=@@' }], middleware: ['middleware', { path: '/?n=@@' }] },
   'Response cache': { hit: named('Hit', 'features'), miss: named('Miss', 'features') },
-  'Join': { ours: named('Join', 'features'), baseline: document('baseline', '/api/graphql', 'Join') },
+  'Join by hand': { ours: named('Join', 'features'), baseline: document('baseline', '/api/graphql', 'Join') },
   'Drizzle': { 'ours': named('Orders', 'drizzle'), 'by hand': ['drizzle', { path: '/api/orders?n=@@' }] },
 }
 
@@ -53,7 +53,7 @@ export const TARGETS = [
   ['Local and remote', 'ours', 'baseline', 3],
   ['SSR page', 'ours', 'middleware', 1.2],
   ['Response cache', 'hit', 'miss', 2],
-  ['Join', 'ours', 'baseline', 1.5],
+  ['Join by hand', 'ours', 'baseline', 1.5],
 ]
 
 const answerOf = text => text.startsWith('<') ? /<ul>.*<\/ul>/.exec(text)[0] : JSON.parse(text).data
