@@ -12,8 +12,8 @@ import { collectFields } from '../../core/selection'
 import { SourceError, sourceErrorIn } from '../../core/source-errors'
 import { afterPromises } from '../../core/ticks'
 import { requireFreshCalls } from '../../remote/flights'
-import { firstFailure } from '../fetch/rows'
-import { fieldIn, parseSelectionSet } from '../fetch/service'
+import { withFailures } from '../fetch/rows'
+import { fieldIn, selectionSetOf } from '../fetch/service'
 import { findCollision, oncePerField } from './needs'
 import { withoutPath } from './values'
 
@@ -51,14 +51,8 @@ export const batchDelegate: typeof batchDelegateToSchema = (options) => {
 
 type ValuesFromResults = BatchDelegateOptions['valuesFromResults']
 
-/** A row that has failed shows no key, so a key that is left without a row may be its. */
 function keepingFailures(match: ValuesFromResults): ValuesFromResults {
-  if (!match) return
-  return (results, keys) => {
-    const values = match(results, keys)
-    const failure = firstFailure(results)
-    return failure && Array.isArray(values) ? keys.map((_, at) => values[at] ?? failure) : values
-  }
+  return match && ((results, keys) => withFailures(match(results, keys), results, keys))
 }
 
 /** The same for the batches of type merging. `schema` is the source's. */
@@ -77,39 +71,38 @@ interface MergedType {
 }
 
 function withResolver<Config extends EntryPoint>(config: Config, { type, schema, fields }: MergedType): Config {
-  const { valuesFromResults, selectionSet } = config
+  const { valuesFromResults } = config
   const matching = { valuesFromResults: keepingFailures(valuesFromResults) }
   const given = config.resolve ?? createMergedTypeResolver({ ...config, ...matching }, type)
   if (!given) return config
 
   // `valuesFromResults` matches rows by their key, whatever the caller has selected.
-  const keyFields = (valuesFromResults && selectionSet ? parseSelectionSet(selectionSet).selections : [])
+  const keyFields = (valuesFromResults ? selectionSetOf(config)?.selections ?? [] : [])
     .filter(node => 'name' in node && fieldIn(schema, type, node.name.value))
   const withKey = memoizeByIdentity((set: SelectionSetNode) =>
     keyFields.length ? { ...set, selections: [...set.selections, ...keyFields] } : set)
 
+  const inputsFor = memoizeByIdentity((set: SelectionSetNode) => inputsOf(set, fields))
   const checksOf = memoizeByIdentity((_: SelectionSetNode) => oncePerField<Error | undefined>())
   const collisionAt = (info: GraphQLResolveInfo, set: SelectionSetNode): Error | undefined => checksOf(set)(info, () =>
-    findCollision([inputSetOf(config), ...inputsOf(set, fields).values()], type, info.fieldNodes, info))
+    findCollision([selectionSetOf(config) ?? [], ...inputsFor(set).values()].flat(), type, info.fieldNodes, info))
 
   const resolve: MergedTypeResolver = async (value, context, info, subschema, set, ...rest) => {
     const collision = collisionAt(info, set)
     if (collision) return SourceError.of(collision)
     const row: unknown = await given(value, context, withOwnBatches(info, context), subschema, withKey(set), ...rest)
-    if (isRecord(row) && !(row instanceof Error)) Object.assign(row, failedComputations(value, inputsOf(set, fields)))
+    if (isRecord(row) && !(row instanceof Error)) Object.assign(row, failedComputations(value, inputsFor(set)))
     return sourceErrorIn(row)?.fromSibling() ?? row
   }
   return { ...config, resolve }
 }
 
-const inputSetOf = memoizeByIdentity(({ selectionSet = '{ __typename }' }: { selectionSet?: string }) =>
-  parseSelectionSet(selectionSet))
-
 /** By response key, what the computed fields of a selection need. */
 function inputsOf(set: SelectionSetNode, fields: MergedType['fields']): Map<string, SelectionSetNode> {
   return new Map([...collectFields([set], new Map())].flatMap(([key, [node]]) => {
     const config = fields[node!.name.value]
-    return config?.computed ? [[key, inputSetOf(config)]] : []
+    const inputSet = config?.computed ? selectionSetOf(config) : undefined
+    return inputSet ? [[key, inputSet]] : []
   }))
 }
 

@@ -1,5 +1,5 @@
 // A merge step: from objects to keys, to lookups, and from the rows that answer them back to the objects.
-import { isNonNullType } from 'graphql'
+import { getNamedType, isRequiredArgument } from 'graphql'
 import { isRecord } from '../../../shared/records'
 import { memoizeByIdentity } from '../../core/memoize'
 import { isPromise } from '../../core/result'
@@ -13,7 +13,7 @@ import type { Printed } from './printed'
 import { asFragment } from './printed'
 import type { Receiver } from './receive'
 import { receive } from './receive'
-import { createKeys, checkRowCount, firstFailure } from './rows'
+import { checkRowCount, createKeys, withFailures } from './rows'
 import type { Keys } from './rows'
 import { fieldIn } from './service'
 import type { Task } from './task'
@@ -119,8 +119,8 @@ interface Search {
 
 function lookUpOneByOne(step: MergeStep, { list }: Keys, whole: Printed): Search {
   const field = fieldIn(step.service.schema, 'Query', step.entry.fieldName!)!
-  const required = field.args.filter(({ type, defaultValue }) => isNonNullType(type) && defaultValue === undefined)
-  const returned = String(field.type).replace(/\W/g, '')
+  const required = field.args.filter(isRequiredArgument)
+  const returned = getNamedType(field.type).name
   const selection = list.length > 1 ? asFragment(whole, ownTypeName(step.service, returned)) : whole
   const lookups = (list as Lookup['args'][]).map((args): Lookup => ({ step, field, args, selection }))
   // One that lacks an argument would have the service refuse the whole call.
@@ -150,8 +150,8 @@ function lookUpInBatches(step: MergeStep, { list }: Keys, selection: Printed): S
     try {
       if (answer == null || answer instanceof Error) return keys.map(() => SourceError.flatten(answer))
       if (!entry.valuesFromResults) return checkRowCount(answer, keys, field, 'Give its `merge` a `valuesFromResults`.')
-      const matched = entry.valuesFromResults(answer, keys)
-      return keys.map((_, at) => matched[at] ?? firstFailure(answer))
+      const matched = withFailures(entry.valuesFromResults(answer, keys), answer, keys)
+      return keys.map((_, at) => matched[at])
     }
     catch (error) {
       return keys.map(() => SourceError.of(error))

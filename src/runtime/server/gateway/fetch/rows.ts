@@ -41,3 +41,9 @@ export function checkRowCount(answer: unknown, keys: unknown[], { name }: { name
 export function firstFailure(rows: unknown): Error | undefined {
   return Array.isArray(rows) ? rows.find(row => row instanceof Error) : undefined
 }
+
+/** What `valuesFromResults` has made of `rows`, with such a failure for each key that it has left without a row. */
+export function withFailures(matched: unknown[], rows: unknown, keys: readonly unknown[]): unknown[] {
+  const failure = firstFailure(rows)
+  return failure && Array.isArray(matched) ? keys.map((_, at) => matched[at] ?? failure) : matched
+}

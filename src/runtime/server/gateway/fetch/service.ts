@@ -34,6 +34,10 @@ export function parseSelectionSet(text: string): SelectionSetNode {
   return operationOf(parse(text, { noLocation: true })).selectionSet
 }
 
+/** The `selectionSet` of an entry or of a computed field, parsed once. */
+export const selectionSetOf = memoizeByIdentity(({ selectionSet }: { selectionSet?: string }) =>
+  selectionSet ? parseSelectionSet(selectionSet) : undefined)
+
 export function fieldIn(schema: GraphQLSchema, typeName: string, name: string): FieldDefinition | undefined {
   const type = schema.getType(typeName)
   return isObjectType(type) || isInterfaceType(type) ? type.getFields()[name] : undefined
@@ -48,10 +52,8 @@ export function mergeOf({ merge, schema }: Service, typeName: string): MergedTyp
 }
 
 const entriesByConfig = memoizeByIdentity((service: Service) => memoizeByIdentity((config: MergedTypeConfig) =>
-  (config.entryPoints ?? [config]).filter(isEntryPoint).map((point): Entry => {
-    const keySet = point.selectionSet ? parseSelectionSet(point.selectionSet) : undefined
-    return { ...point, service, keySet }
-  })))
+  (config.entryPoints ?? [config]).filter(isEntryPoint)
+    .map((point): Entry => ({ ...point, service, keySet: selectionSetOf(point) }))))
 
 export function isEntryPoint({ resolve, argsFromKeys, args }: MergedTypeEntryPoint): boolean {
   return !!(resolve || argsFromKeys || args)

@@ -1,13 +1,12 @@
 // Chooses the service for one field of an object.
 import type { FieldNode, GraphQLObjectType, SelectionSetNode } from 'graphql'
 import { getNamedType, isAbstractType } from 'graphql'
-import { memoizeByIdentity } from '../../core/memoize'
 import { subselections } from '../../core/selection'
 import type { Graph, Join } from './plan'
 import { Unplannable } from './plan'
 import type { Routes } from './routes'
 import type { Entry, FieldDefinition, Service } from './service'
-import { entriesOf, fieldIn, mergeOf, parseSelectionSet } from './service'
+import { entriesOf, fieldIn, mergeOf, selectionSetOf } from './service'
 
 export interface Supplier {
   service: Service
@@ -55,9 +54,6 @@ export function isFetched({ planner: { graph }, origin, type }: Site, name: stri
   return false
 }
 
-const inputSetOf = memoizeByIdentity(({ selectionSet }: { selectionSet?: string }) =>
-  selectionSet ? parseSelectionSet(selectionSet) : undefined)
-
 export function chooseSupplier(site: Site, { nodes, isSelected, provided, used }: Wish): Supplier {
   const { planner: { graph, routes }, origin, type } = site
   const name = nodes[0]!.name.value
@@ -88,7 +84,7 @@ export function chooseSupplier(site: Site, { nodes, isSelected, provided, used }
     throw new Unplannable(`a transform of "${entry.service.name}" hides "${entry.fieldName}"`)
   }
   const { service } = entry
-  const inputSet = inputSetOf(configIn(service))
+  const inputSet = selectionSetOf(configIn(service))
   return { service, definition: definitionIn(service)!, entry, inputSet, provided: providedBy(service) }
 }
 
