@@ -24,7 +24,7 @@ describeWith('chromium')('in development', () => {
   let introspections = 0
 
   beforeAll(async () => {
-    const yoga = yogaFor(createSchema({ typeDefs: 'type Query { price: Int }', resolvers: { Query: { price: () => 5 } } }), {
+    const yoga = yogaFor(createSchema({ typeDefs: 'type Query { price: Int, priceOf(name: String!): Int }', resolvers: { Query: { price: () => 5 } } }), {
       plugins: [{ onParams: ({ params }) => void (introspections += params.query.includes('__schema')) }],
     })
     shop = await listen((request, response) => request.headers['x-key'] === 'SHOP_SECRET' ? yoga(request, response) : sendJSON(response, 401, {}))
@@ -167,11 +167,16 @@ describeWith('chromium')('in development', () => {
     await op('Price').toContain('6')
 
     writeFiles(root, {
-      'server/graphql/modules/more/more.graphql': 'extend type User { age: Int }',
+      'server/graphql/modules/more/more.graphql': 'extend type User { age: Int, worth: Int @resolve(at: "name", from: "shop.priceOf") }',
       'server/graphql/modules/more/resolvers/User.age.ts': 'export default () => 36',
-      'app/added.gql': 'query Added { me { age } }',
+      'app/added.gql': 'query Added { me { age } } query Worth { me { worth } }',
     })
     await op('Added').toBe('{"data":{"me":{"age":36}}}')
+
+    const panel = await (await open()).context().newPage()
+    await panel.goto(`${app.url}/api/graphql/devtools`)
+    await panel.getByRole('button', { name: /^Worth/ }).click()
+    await expect.poll(() => panel.locator('main').innerText()).toMatch(/me\.worth\s+fetch plan\s+shop\.priceOf/)
     expect([introspections, app.output.match(/GraphiQL at/g).length]).toEqual([1, 1])
   })
 })

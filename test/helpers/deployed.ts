@@ -48,7 +48,7 @@ export function useDeployedApp(dependencies) {
   }
 }
 
-/** A local and a remote query, a layer's module, a mutation, a stream and a Nitro handler. */
+/** A local and a remote query, a layer's module, a join, a mutation, a stream and a Nitro handler. */
 export async function expectToWork(open, url) {
   const page = await open(`${url}/`)
   const state = () => expect.poll(async () => (await page.textContent('#state')).trim())
@@ -58,6 +58,10 @@ export async function expectToWork(open, url) {
   await page.goto(`${url}/other`)
   await expect.poll(() => page.textContent('#other')).toBe('21')
   expect([await (await fetch(`${url}/api/far`)).text(), await (await fetch(`${url}/api/graphql?query={hello,far(n:4)}`)).json()]).toEqual(['30', { data: { hello: 'Hello!', far: 40 } }])
+
+  const askRows = async () => (await fetch(`${url}/api/graphql?query={rows{far}}`)).json()
+  const joined = { data: { rows: [{ far: 10 }, { far: 20 }] } }
+  expect(await Promise.all([askRows(), askRows(), askRows()])).toEqual([joined, joined, joined])
   return page
 }
 

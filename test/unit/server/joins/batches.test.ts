@@ -2,6 +2,7 @@ import { createSchema } from 'graphql-yoga'
 import { describe, expect, it } from 'vitest'
 import { batchDelegateGraphQL } from '../../../../src/runtime/server/gateway/modules/delegate'
 import { startGateway, subscribeTo } from '../../../helpers/gateway'
+import { errorsOf, fail, serveSDL } from '../../../helpers/joins'
 import { serveRemote } from '../../../helpers/servers'
 
 const byHand = {
@@ -70,4 +71,22 @@ describe.each([['by hand', byHand], ['by `merge`', byMerge]])('a batched join %s
     const { body } = await ask(`mutation { a: take { it: ${field} { left } } b: take { it: ${field} { left } } }`)
     expect(body).toEqual({ data: { a: { it: { left: 9 } }, b: { it: { left: 8 } } } })
   })
+})
+
+it.each([
+  ['a field of it', 'secret', ['1.it.secret', '3.it.secret']],
+  ['the row itself', 'name', ['2.it']],
+])('reports the failure of %s in a batch by hand wherever the row appears', async (_, field, paths) => {
+  const shop = await serveSDL('type Item { name: String secret: String } type Query { items(ids: [ID!]!): [Item] }', {
+    Item: { secret: ({ id }) => id === '2' ? fail('No.') : 'open' },
+    Query: { items: (_, { ids }) => ids.map(async id => id === '3' && field === 'name' ? fail('No.') : { id }) },
+  })
+  const it = ({ id }, _, context, info) =>
+    batchDelegateGraphQL({ schema: context.schemas.shop, fieldName: 'items', key: id, context, info })
+  const orders = {
+    typeDefs: 'type Order { it: Item } type Query { orders: [Order] }',
+    resolvers: { Query: { orders: () => ['1', '2', '3', '2'].map(id => ({ id })) }, Order: { it } },
+  }
+  const { ask } = await startGateway({ sources: { shop }, modules: { orders } })
+  expect(errorsOf((await ask(`{ orders { it { ${field} } } }`)).body)).toEqual(paths.map(path => `orders.${path}: No.`))
 })

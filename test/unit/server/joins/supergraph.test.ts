@@ -86,6 +86,16 @@ describe('a supergraph', () => {
     expect([sent(accounts), sent(posts)]).toEqual([['a', undefined], [undefined, 'ada']])
   })
 
+  it('is cached apart for visitors whose headers a subgraph gets', async () => {
+    const { named, posts } = await setUp({
+      subgraphOptions: { posts: { forwardHeaders: ['x-user'] } },
+      documents: 'query Badges { users { badge } }',
+      config: { responseCache: { session: () => null, ttl: 60_000 } },
+    })
+    for (const user of ['ada', 'bob', 'ada']) await named('Badges', {}, { 'x-user': user })
+    expect(posts.requests.map(({ headers }) => headers['x-user'])).toEqual(['ada', 'bob'])
+  })
+
   it('names the subgraph that is down, and keeps the fields of the others', async () => {
     const { run, posts } = await setUp()
     await posts.close()
