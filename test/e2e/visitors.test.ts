@@ -135,6 +135,8 @@ describeWith('chromium')('a packed app with sessions, roles, Drizzle and a remot
         const page = await openAs('ada', start, cache)
         if (start !== '/café') await follow(page, '/café')
         await shown(page, '#prerendered').toEqual(['guest'])
+        // The link may have loaded a new document, whose own links do the same until it has hydrated.
+        await hydrated(page)
         expect(page.calls).toEqual([])
         await follow(page, '/live/me')
         await shown(page, '#live').toEqual(['ada'])
