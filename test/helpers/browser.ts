@@ -17,6 +17,8 @@ export function useBrowser() {
     page.on('console', message => ['error', 'warning'].includes(message.type()) && problems.push(message.text()))
     page.on('pageerror', error => problems.push(error.message))
     onTestFinished(async () => {
+      // A route's handler may still be fetching, and would reject with nobody to hear it.
+      if (!page.isClosed()) await page.unrouteAll({ behavior: 'ignoreErrors' })
       await context.close()
       expect(problems.filter(problem => !allow.test(problem))).toEqual([])
     })
