@@ -6,6 +6,7 @@ import type { ModuleHooks } from './build/nuxt/extension'
 import { collectExtension } from './build/nuxt/extension'
 import { addGeneratedModules } from './build/nuxt/generation'
 import { describeHost } from './build/nuxt/host'
+import { addNameWarnings } from './build/nuxt/name-warnings'
 import { addPins } from './build/nuxt/pins'
 import { addPreset } from './build/nuxt/preset'
 import { claimRoutes } from './build/nuxt/route-rules'
@@ -34,8 +35,9 @@ export default defineNuxtModule<ModuleOptions>({
       claimRoutes(project, nuxt)
       addAppRuntime(project, nuxt)
       addPreset(project, generation, nuxt)
-      if (project.dev) addDevelopment(project, generation, nuxt)
-      else addPins(project, generation)
+      if (project.dev) return addDevelopment(project, generation, nuxt)
+      addPins(project, generation)
+      addNameWarnings(project, generation, nuxt)
     })
   },
 })

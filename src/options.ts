@@ -100,10 +100,14 @@ const codegen = z.strictObject({
 const client = z.strictObject({
   /** Sent with every call of a composable. These are public. */
   headers,
+  /** How the browser sends queries. `'POST'` keeps variables out of URLs. */
+  method: z.enum(['GET', 'POST']).default('GET'),
   cache: z.strictObject({
     /** Whether a query reuses a result that is younger than `ttl`. */
     enabled: z.boolean().default(false),
     ttl: z.number().min(0).default(60_000),
+    /** Milliseconds after `ttl` in which a result is still shown at once, while a new one is fetched. */
+    staleWhileRevalidate: z.number().min(0).default(0),
     storage: z.enum(['memory', 'localStorage']).default('memory'),
   }).prefault({}),
   subscriptions: z.strictObject({

@@ -20,7 +20,7 @@ import { readSource } from './sources/load'
 import { generateFiles } from './templates'
 import type { Files } from './templates/source-text'
 
-export type OperationSummary = Pick<Operation, 'name' | 'type' | 'private' | 'hash' | 'file'>
+export type OperationSummary = Pick<Operation, 'name' | 'type' | 'private' | 'hash' | 'file' | 'variables'>
 
 /** Plain data, so that it can be cached. */
 export interface Compilation {
@@ -106,8 +106,8 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     if (sdl && !problems.length) problems.push(...await problemsOf(() => writeExtraOutputs(sdl, registry, project)))
     for (const [what, message] of deprecations) if (deprecated.size < deprecated.add(what).size) warn(message)
 
-    const operations = registry.operations.map(({ name, type, hash, file, private: isPrivate }) =>
-      ({ name, type, hash, file, private: isPrivate }))
+    const operations = registry.operations.map(({ name, type, hash, file, variables, private: isPrivate }) =>
+      ({ name, type, hash, file, variables, private: isPrivate }))
     return { files: await generateFiles({ ...combined, registry, scalars }, project, warn), operations, modules: combined.app.modules, sdl, problems }
   }
 

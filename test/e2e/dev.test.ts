@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { afterAll, beforeAll, expect, it } from 'vitest'
+import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { built, copyFixture, startDev } from '../helpers/apps'
 import { useBrowser } from '../helpers/browser'
 import { filesIn, read, remove, writeFiles } from '../helpers/files'
@@ -11,7 +11,7 @@ const schema = (fields = '', greeting = 'Hello') => `
   import { createSchema, Repeater } from 'graphql-yoga'
   export const schema = createSchema({
     typeDefs: \`type User { name: String, city: String, nick: String @deprecated(reason: "Use name.") }
-      type Query { hello(token: String): String, me: User, ${fields} } type Subscription { tick(id: Int): String }\`,
+      type Query { hello(token: String): String, me: User, user(id: Int!): User, broken: Int!, ${fields} } type Subscription { tick(id: Int): String }\`,
     resolvers: {
       Query: { hello: () => '${greeting}', me: () => ({ name: 'Ada', city: 'London' }) },
       Subscription: { tick: { subscribe: () => new Repeater(async (push, stop) => { push({ tick: '<b>tock</b>' }); await stop }) } },
@@ -41,12 +41,18 @@ describeWith('chromium')('in development', () => {
       'server/graphql/config.ts': 'export default defineGraphQLServer({ responseCache: { session: () => null, operations: { Price: 60_000 } } })',
       'server/api/me.ts': `export default defineEventHandler(async event => (await useServerGraphQLQuery(event, 'Me')).data)`,
       'app/operations.gql': 'query Hello($token: String) { hello(token: $token) }\nquery Me { me { ...Who } }\nquery Price { price }\nsubscription Tick($id: Int) { tick(id: $id) }',
+      'app/wrong.gql': 'query User($id: Int!) { user(id: $id) { name } } query Broken { broken }',
+      'app/other.graphql': 'query Elsewhere { hello }',
+      'server/secret.gql': 'query Secret { hello }',
+      'server/api/wrong.ts': `export default defineEventHandler(event => useServerGraphQLQuery(event, 'Secrt'))`,
       'app/who.gql': 'fragment Who on User { name }',
       'app/app.vue': `<template><p id="me">{{ JSON.stringify(me) }}</p><p id="hello">{{ hello?.hello }}</p></template>
         <script setup>
         const { data: me } = await useGraphQLQuery('Me')
         const { data: hello } = await useGraphQLQuery('Hello', { token: 'USER_SECRET' })
-        if (import.meta.client) Object.assign(window, { useGraphQLSubscription })
+        if (import.meta.client) Object.assign(window, { useGraphQLSubscription, useGraphQLQuery, api: useGraphQL() })
+        const { wrong } = useRoute().query
+        if (wrong) await useGraphQLQuery(wrong)
         </script>`,
     })
     app = await startDev(root)
@@ -63,7 +69,77 @@ describeWith('chromium')('in development', () => {
   }
 
   it('prints one line at start-up', () => {
-    expect(app.output.split('\n').filter(line => line.includes('[graphql]'))).toEqual([expect.stringContaining(`2 sources (local, shop), 4 operations, GraphiQL at ${app.url}/api/graphql`)])
+    expect(app.output.split('\n').filter(line => line.includes('[graphql]'))).toEqual([expect.stringContaining(`2 sources (local, shop), 7 operations, GraphiQL at ${app.url}/api/graphql`)])
+  })
+
+  describe('a mistake', () => {
+    async function openAndListen(path = '') {
+      const logs = []
+      const before = page => page.on('console', message => logs.push(...message.text().match(/\[graphql\].*/) ?? []))
+      const page = await browse(app.url + path, { before, allow: /\[graphql\]|Failed to load resource/ })
+      const from = app.output.length
+      return { page, logs, terminal: () => app.output.slice(from) }
+    }
+
+    it('in the browser has its cause and cure in the console and the terminal, once', async () => {
+      const { page, logs, terminal } = await openAndListen()
+      await page.evaluate(async () => {
+        const document = { definitions: [{ kind: 'OperationDefinition', name: { value: 'Me' } }] }
+        const calls = [['Helo'], ['Helo'], ['User'], ['Hello', { tokn: '' }], ['Elsewhere'], ['Secret'], [document]]
+        for (const call of calls) await useGraphQLQuery(...call)
+        await api.mutate('Me')
+        useGraphQLSubscription('Tick', { id: 'one' })
+      })
+      const expected = [
+        'There is no operation "Helo". Did you mean "Hello"?',
+        '"User" (app/wrong.gql) was refused. Variable "$id" of required type "Int!" was not provided. Pass it',
+        '"Hello" has no variable "tokn", so it is ignored. Did you mean "token"?',
+        '"Elsewhere" is in app/other.graphql, which',
+        '"Secret" is private, since server/secret.gql is under',
+        'a document in place of an operation\'s name',
+        '"Me" is a query, not a mutation',
+        '"Tick" (app/operations.gql) was refused. Variable "$id" got invalid value "one"',
+      ]
+      await expect.poll(() => logs).toEqual(expected.map(text => expect.stringContaining(text)))
+      await expect.poll(() => expected.map(text => terminal().split(text).length - 1)).toEqual(expected.map(() => 1))
+    })
+
+    it.each([
+      ['Pric', 'Did you mean "Price"?'],
+      ['User', 'Variable "$id" of required type'],
+      ['Elsewhere', 'is in app/other.graphql'],
+      ['Secret', 'is private'],
+      ['Tick', 'is a subscription, not a query'],
+      ['query Me { me { name } }', 'and pass \'Me\''],
+      ['Broken', 'no code has read its'],
+    ])('in SSR, as with %s, is in both too', async (name, text) => {
+      const from = app.output.length
+      const { logs } = await openAndListen(`/?wrong=${encodeURIComponent(name)}`)
+      await expect.poll(() => logs).toEqual([expect.stringContaining(text)])
+      await expect.poll(() => app.output.slice(from)).toContain(text)
+    })
+
+    it('in a server util is in the terminal', async () => {
+      await get('/api/wrong')
+      await expect.poll(() => app.output).toContain('There is no operation "Secrt". Did you mean "Secret"')
+    })
+
+    it('that is an error which nobody reads is logged once, and one that is read is not', async () => {
+      const { page, logs, terminal } = await openAndListen()
+      await page.route('**/op/{Me,Price,User}?*', route => route.abort())
+      await page.evaluate(async () => {
+        window.read = [(await api.query('Me')).error, (await useGraphQLQuery('Price')).error.value]
+        await api.query('User', { id: 1 }, { throws: true }).catch(() => {})
+        const { refresh } = await useGraphQLQuery('Broken')
+        await refresh()
+        await api.prefetch('User', { id: 2 })
+      })
+      await expect.poll(() => logs).toEqual([
+        '[graphql] "Broken" failed, and no code has read its `error`: Unexpected error. (INTERNAL_SERVER_ERROR)',
+        '[graphql] "User" failed, and no code has read its `error`: Failed to fetch',
+      ])
+      await expect.poll(() => terminal().match(/"\w+" failed, and no code/g)).toHaveLength(2)
+    })
   })
 
   it('refetches only the queries that a saved fragment changes, in the same page', async () => {
@@ -184,5 +260,7 @@ describeWith('chromium')('in development', () => {
 it('ships nothing of development or of unused features to production', async () => {
   const files = filesIn(join(await built('small'), '.output')).filter(file => !file.includes('/node_modules/graphql-yoga/'))
   expect(files.filter(file => /graphiql|devtools\.mjs|ioredis|graphql-ws|drizzle|\/mock\//i.test(file))).toEqual([])
-  expect(files.filter(file => !file.includes('/node_modules/') && /GRAPHIQL_OPTIONS|graphql:update|graphql:problems|\[redacted\]/.test(read(file)) && !file.endsWith('.map'))).toEqual([])
+  const own = files.filter(file => !file.includes('/node_modules/') && !file.endsWith('.map'))
+  const marks = /GRAPHIQL_OPTIONS|graphql:(?:update|problems|call|mistake|unread)|\[redacted\]|no code has|is private,/
+  expect(own.filter(file => marks.test(read(file)))).toEqual([])
 })

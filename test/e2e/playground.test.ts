@@ -40,6 +40,15 @@ describeWith('chromium')('the playground', () => {
     await text(page, '#upload').toBe('a.txt: 3 bytes of text/plain')
   })
 
+  it('prefetches a product when its link is pointed at, and opens it with no other request', async () => {
+    const page = await open(app.url)
+    await page.hover('#links a')
+    await text(page, '#links a').toContain('✓')
+    await page.click('#links a')
+    await text(page, '#product').toContain('Moka pot')
+    expect(page.calls.filter(name => name === 'Product')).toHaveLength(1)
+  })
+
   it('shows a rep their own orders, and an admin all', async () => {
     const page = await open(`${app.url}/orders`)
     await page.click('#sign-in-Ada')

@@ -66,3 +66,35 @@ expectTypeOf(useGraphQLCache().read('Hello')).toEqualTypeOf<{ hello: string } | 
 useGraphQLCache().write('Hello', {}, { hello: 1 })
 expectTypeOf((await useNuxtApp().$graphqlSSE()).iterate).toBeFunction()
 useNuxtApp().hook('graphql:error', ({ error }) => void expectTypeOf(error.kind).toEqualTypeOf<'graphql' | 'network'>())
+
+const maybe = ref<string>()
+useGraphQLQuery('Count', { tag: maybe }, { enabled: () => !!maybe.value })
+useGraphQLQuery('Count', () => ({ tag: maybe.value }), { enabled: computed(() => !!maybe.value) })
+useGraphQLInfiniteQuery('Pages', { list: maybe }, { enabled: () => !!maybe.value, next: () => null })
+const counted = useGraphQLQuery('Count', { tag: maybe }, { enabled: !!maybe.value, transform: ({ count }) => count })
+expectTypeOf(counted.data.value).toEqualTypeOf<number | undefined>()
+// @ts-expect-error Nothing keeps it from running with no value.
+useGraphQLQuery('Count', { tag: maybe })
+// @ts-expect-error The same.
+useGraphQLQuery('Count', { tag: maybe }, { lazy: true })
+// @ts-expect-error The variable must still be named.
+useGraphQLQuery('Count', {}, { enabled: () => !!maybe.value })
+useGraphQLQuery('Me', {}, { method: 'POST', refetchOn: ['focus'], cache: { ttl: 0, staleWhileRevalidate: 1 } })
+
+const api = useGraphQL()
+expectTypeOf((await api.query('Hello')).data).toEqualTypeOf<{ hello: string } | undefined>()
+expectTypeOf((await api.query('Hello')).extensions).toEqualTypeOf<Record<string, unknown> | undefined>()
+expectTypeOf(await api.query('Hello', {}, { throws: true })).toEqualTypeOf<{ hello: string }>()
+expectTypeOf(await api.query('Hello', {}, { throws: true, transform: ({ hello }) => hello })).toEqualTypeOf<string>()
+expectTypeOf((await api.query('Hello', {}, { default: () => null })).data).toEqualTypeOf<{ hello: string } | null>()
+expectTypeOf((await api.mutate('Bump', { tag: '' })).data).toEqualTypeOf<{ bump: number } | undefined>()
+expectTypeOf(await api.mutate('Bump', { tag: '' }, {
+  throws: true,
+  onSuccess: ({ bump }, { tag }) => tag.repeat(bump),
+})).toEqualTypeOf<{ bump: number }>()
+expectTypeOf(api.cache.read('Hello')).toEqualTypeOf<{ hello: string } | undefined>()
+// @ts-expect-error A required variable is missing.
+api.prefetch('Count')
+// @ts-expect-error It is a query.
+api.mutate('Hello')
+useNuxtApp().hook('graphql:response', ({ duration }) => void expectTypeOf(duration).toBeNumber())

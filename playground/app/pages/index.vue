@@ -4,6 +4,7 @@
     <ClockCard />
     <NotesCard />
     <ShopCard />
+    <PrefetchCard />
     <AccountCard />
     <StatusCard />
     <HandlerCard />

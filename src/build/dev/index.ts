@@ -4,12 +4,14 @@ import { join } from 'pathe'
 import type { Generation } from '../nuxt/generation'
 import type { Project } from '../project'
 import { addFeedback } from './feedback'
+import { addMistakeChecks } from './mistakes'
 import { watchProject } from './watch'
 
 /** Everything that exists only in development. */
 export function addDevelopment(project: Project, generation: Generation, nuxt: Nuxt): void {
   watchProject(project, generation, nuxt)
   addFeedback(project, generation, nuxt)
+  addMistakeChecks(project, generation)
   addPlugin({ src: join(project.runtimeDir, 'app/dev/plugin'), mode: 'client' })
   addServerPlugin(join(project.runtimeDir, 'server/http/dev/plugin'))
 

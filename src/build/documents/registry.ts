@@ -22,6 +22,8 @@ export interface Operation {
   node: OperationDefinitionNode
   /** The operation alone, without its fragments. */
   text: string
+  /** The names of those that it declares. */
+  variables: string[]
   fragments: Fragment[]
   /** The SHA-256 of the printed document: the operation, then its fragments. */
   hash: string
@@ -71,6 +73,7 @@ export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, igno
       file: file.label,
       node,
       text: facts.get(node)!.text,
+      variables: node.variableDefinitions?.map(({ variable }) => variable.name.value) ?? [],
       fragments: used,
       hash: createHash('sha256').update(parts.map(part => part.text).join('\n\n')).digest('hex'),
       types: [...new Set(parts.flatMap(part => [...part.types]))].sort(),

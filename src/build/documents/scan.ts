@@ -66,7 +66,7 @@ export function documentPatterns(root: string, project: Project): string[] {
   })
 }
 
-async function matchFiles(root: string, project: Project): Promise<string[]> {
+export async function matchFiles(root: string, project: Project): Promise<string[]> {
   const schemaFiles = [project.savedSchemaFile, ...project.sources.map(source => source.type !== 'local' && source.sdl)]
   const paths = await glob(documentPatterns(root, project), {
     cwd: root,

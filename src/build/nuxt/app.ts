@@ -7,6 +7,7 @@ import type { Project } from '../project'
 import { addOptionalParts } from './optional-parts'
 
 const COMPOSABLES = {
+  useGraphQL: 'bound',
   useGraphQLQuery: 'query',
   useGraphQLMutation: 'mutation',
   useGraphQLSubscription: 'subscription',

@@ -8,9 +8,12 @@ const SIGNS = {
   'cached-data': /\bgetCachedData\b/,
   'middleware': /\bmiddleware\b/,
   'optimistic': /\boptimistic\b/,
+  'outcome-hooks': /graphql:(?:error|response)/,
   'polling': /\bpollInterval\b/,
-  'renewal': /graphql:error/,
+  'refetch-on': /\brefetchOn\b/,
 }
+
+const USES_MODULE = /\b(?:use|fetch)GraphQL|graphql:(?:error|response)/
 
 export const APP_SCRIPT = /\.(?:vue|[cm]?[jt]sx?)(?:\?.*type=script.*)?$/
 
@@ -21,7 +24,7 @@ export function addOptionalParts({ runtimeDir }: Project): void {
     name: 'nuxt-graphql-stitch:optional-parts',
     enforce: 'post',
     transform: {
-      filter: { id: APP_SCRIPT, code: /GraphQL|graphql:error/ },
+      filter: { id: APP_SCRIPT, code: USES_MODULE },
       handler(code, id) {
         const named = isInside(id, runtimeDir) ? [] : partsNamedIn(code)
         // Nothing before the end moves, so the source map holds.
@@ -32,6 +35,6 @@ export function addOptionalParts({ runtimeDir }: Project): void {
 }
 
 export function partsNamedIn(code: string): string[] {
-  const usesModule = /\b(?:use|fetch)GraphQL|graphql:error/.test(code)
-  return usesModule ? Object.entries(SIGNS).filter(([, sign]) => sign.test(code)).map(([part]) => part) : []
+  if (!USES_MODULE.test(code)) return []
+  return Object.entries(SIGNS).filter(([, sign]) => sign.test(code)).map(([part]) => part)
 }

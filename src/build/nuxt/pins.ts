@@ -7,6 +7,8 @@ import type { Generation } from './generation'
 import { APP_SCRIPT } from './optional-parts'
 
 const PIN_LENGTH = 8
+// A helper may be handed the client of `useGraphQL`, or get it from a plugin.
+const MAY_CALL = /\b(?:use|fetch)GraphQL|\b(?:query|mutate|prefetch)\)?\(/
 
 /** Has each module of the browser's bundle record the versions of the operations that it names. */
 export function addPins(project: Project, generation: Generation): void {
@@ -15,7 +17,7 @@ export function addPins(project: Project, generation: Generation): void {
     name: 'nuxt-graphql-stitch:pins',
     enforce: 'post',
     transform: {
-      filter: { id: APP_SCRIPT, code: /\b(?:use|fetch)GraphQL/ },
+      filter: { id: APP_SCRIPT, code: MAY_CALL },
       handler(code, id) {
         const pins = isInside(id, project.runtimeDir) ? undefined : pinsIn(code, generation.current()!.operations)
         // Nothing before the end moves, so the source map holds.

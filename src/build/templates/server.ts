@@ -165,11 +165,15 @@ export function serverOptions({ options, dev }: Pick<Project, 'options' | 'dev'>
   return { endpoint: options.endpoint, dev, introspection, trustedOnly, limits, cors: cors === true ? { origin: ['*'], credentials: false } : cors }
 }
 
-export function operationTable({ operations }: Registry, withFiles = false): OperationTable {
+export function operationTable({ operations }: Registry, forDevelopment = false): OperationTable {
   const fragments = [...new Set(operations.flatMap(operation => operation.fragments))]
   const indexes = new Map(fragments.map((fragment, index) => [fragment, index]))
   return {
     fragments: fragments.map(fragment => fragment.text),
-    operations: operations.map(({ node, file, fragments, ...operation }) => ({ ...operation, ...withFiles && { file }, fragments: fragments.map(fragment => indexes.get(fragment)!) })),
+    operations: operations.map(({ node, file, variables, fragments, ...operation }) => ({
+      ...operation,
+      ...forDevelopment && { file, variables },
+      fragments: fragments.map(fragment => indexes.get(fragment)!),
+    })),
   }
 }

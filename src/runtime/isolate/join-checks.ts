@@ -16,7 +16,8 @@ import { fieldIn } from '../server/gateway/fetch/service'
 import { joinFault } from '../server/gateway/joins/directive'
 import type { JoinSource, PendingJoin } from '../server/gateway/joins/joins'
 import type { Target } from '../server/gateway/joins/target'
-import { endsInLeaf, fieldsAlong, suggest } from '../server/gateway/joins/target'
+import { endsInLeaf, fieldsAlong } from '../server/gateway/joins/target'
+import { suggest } from '../server/core/suggest'
 
 type Fault = [argument: string, message: string] | undefined
 type RootTarget = Extract<Target, { kind: 'root' }>

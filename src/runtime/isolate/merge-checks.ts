@@ -8,7 +8,7 @@ import { createRoutes, objectTypesOf } from '../server/gateway/fetch/routes'
 import type { Service } from '../server/gateway/fetch/service'
 import { entriesOf, fieldIn, isEntryPoint, mergeOf, parseSelectionSet } from '../server/gateway/fetch/service'
 import type { PendingJoin } from '../server/gateway/joins/joins'
-import { suggest } from '../server/gateway/joins/target'
+import { suggest } from '../server/core/suggest'
 import type { Member } from '../server/gateway/modules/members'
 
 /** What is wrong with each entry by itself. */

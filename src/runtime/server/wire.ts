@@ -135,6 +135,7 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
     devtools: instrument?.route({ operations, gateway, modules: composition?.modules ?? [], hasPlugins }),
   }
   const serve = createServe({ options, channels, hasSchema })
+  const inProcess = createInProcess({ operations, respond, options, hasSchema })
   instrument?.onReplaced(() => channels().shutDown())
 
   return {
@@ -142,7 +143,7 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
     gateway,
     requestSettings: { createContext: composition?.createContext ?? definition.createContext, baseURL: host.baseURL },
     serve: (name, request) => serve(routes[name]!, request),
-    inProcess: createInProcess({ operations, respond, options, hasSchema }),
+    inProcess: instrument?.inProcess(inProcess, operations) ?? inProcess,
     invalidate: async what => cache?.invalidate(what),
     start: async () => composition?.start(),
     async stop() {

@@ -30,6 +30,8 @@ export class GraphQLRequestError extends Error implements GraphQLRequestErrorDat
 export interface GraphQLOutcome<Data = unknown> {
   data: Data | undefined
   error: GraphQLRequestError | undefined
+  /** Those of the reply. A result from the browser's cache has none. */
+  extensions?: Record<string, unknown>
 }
 
 export interface Outcome extends Partial<GraphQLOutcome> {
@@ -46,7 +48,9 @@ export function toOutcome(body: string | ResponseBody, status: number): Outcome 
     const { data, errors, extensions } = typeof body === 'string' ? JSON.parse(body) as ResponseBody : body
     const message = errors?.[0]?.message
     const error = message === undefined ? undefined : new GraphQLRequestError({ message, kind: 'graphql', status, errors: errors! })
-    if (error || (data && status < 300)) return { data: data ?? undefined, error, types: extensions?.types }
+    const { types, ...others } = extensions ?? {}
+    const outcome = { data: data ?? undefined, error, types, extensions: Object.keys(others).length ? others : undefined }
+    if (error || (data && status < 300)) return outcome
   }
   catch { /* A proxy's error page, most likely. */ }
   return networkFailure(`The server answered ${status} with no GraphQL response.`, status)

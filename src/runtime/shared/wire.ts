@@ -18,7 +18,7 @@ export interface ResponseBody {
   data?: unknown
   errors?: GraphQLErrorEntry[]
   /** `types` are the object types that the operation selects. Only the composables ask for them. */
-  extensions?: { types?: string[] }
+  extensions?: { types?: string[], [key: string]: unknown }
 }
 
 export type FetchInit = Omit<RequestInit, 'headers'> & { headers: HeaderMap }
@@ -29,11 +29,15 @@ export interface Call {
   type: OperationType
   variables: Variables
   headers: HeaderMap
+  /** Of a query. Default: GET, while the URL stays short. */
+  method?: 'GET' | 'POST'
 }
 
 export interface BridgeAnswer {
   status: number
   body: string | ResponseBody
+  /** In development: what is wrong with the call. */
+  mistakes?: string[]
 }
 
 /** How SSR reaches the server in process. Nitro puts it on each event, as `event.context.$graphql`. */
@@ -49,11 +53,13 @@ export type Bridge<Event> = () => Promise<{
 const MAX_QUERY_STRING = 2000
 
 /** The request for a named route. `pin` names the version of the operation that the caller was built with. */
-export function encodeCall({ name, type, variables, headers }: Call, pin = ''): [path: string, init: FetchInit] {
+export function encodeCall(call: Call, pin = ''): [path: string, init: FetchInit] {
+  const { name, type, variables, headers, method } = call
   const path = `/op/${encodeURIComponent(name)}?client=${pin}`
   const json = toJSON(variables)
   const query = json === '{}' ? '' : `&variables=${encodeURIComponent(json)}`
-  if (type !== 'mutation' && query.length < MAX_QUERY_STRING) return [path + query, { headers }]
+  const isGet = type !== 'mutation' && method !== 'POST' && query.length < MAX_QUERY_STRING
+  if (isGet) return [path + query, { headers }]
   const body = `{"variables":${json}}`
   return [path, { method: 'POST', headers: { ...headers, 'content-type': 'application/json' }, body }]
 }

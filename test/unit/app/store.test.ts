@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest'
 import { computed } from 'vue'
 import { keyOf, keyPrefix } from '../../../src/runtime/app/cache/key'
-import { createDisk } from '../../../src/runtime/app/cache/storage'
+import createDisk from '../../../src/runtime/app/cache/storage'
 import { clearStore, createStore } from '../../../src/runtime/app/cache/store'
 import { accessTo, addLayer } from '../../../src/runtime/app/cache/writes'
 import { createQueryState } from '../../../src/runtime/app/composables/query-state'
@@ -165,7 +165,8 @@ describe('the store', () => {
 })
 
 describe('storage', () => {
-  const entry = { data: { a: 1 }, types: ['A'], time: Date.now() }
+  const stored = { data: { a: 1 }, types: ['A'], time: Date.now() }
+  const entry = { ...stored, status: 'fresh' }
   function setUpDisk(text, build = 'build-1') {
     const items = new Map(text ? [['item', text]] : [])
     const storage = { getItem: key => items.get(key) ?? null, setItem: (key, value) => items.set(key, value), removeItem: key => items.delete(key) }
@@ -184,7 +185,14 @@ describe('storage', () => {
     const { disk } = setUpDisk(text)
     expect(disk.get('k', Infinity)).toBeUndefined()
     disk.set('k', entry, 1e6)
-    expect(disk.get('k', Infinity)).toMatchObject(entry)
+    expect(disk.get('k', Infinity)).toMatchObject(stored)
+  })
+
+  it('keeps a result with no end to its life, and none that is stale or a guest\'s', () => {
+    const { disk } = setUpDisk()
+    const entries = { good: entry, stale: { ...entry, status: 'stale' }, guest: { ...entry, page: '/' } }
+    for (const [key, given] of Object.entries(entries)) disk.set(key, given, Infinity)
+    expect(Object.keys(entries).filter(key => disk.get(key, Infinity))).toEqual(['good'])
   })
 
   it('keeps nothing stale when it is full', () => {

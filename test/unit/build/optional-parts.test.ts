@@ -7,7 +7,9 @@ import { ROOT } from '../../helpers/files'
 it.each([
   [`useGraphQLQuery('A', {}, { pollInterval, getCachedData, middleware })`, ['cached-data', 'middleware', 'polling']],
   [`useGraphQLMutation('A', { optimistic() {} })`, ['optimistic']],
-  [`nuxtApp.hook('graphql:error', ({ retry }) => retry())`, ['renewal']],
+  [`nuxtApp.hook('graphql:error', ({ retry }) => retry())`, ['outcome-hooks']],
+  [`nuxtApp.hook('graphql:response', stop)`, ['outcome-hooks']],
+  [`useGraphQLQuery('A', {}, { refetchOn: ['focus'] })`, ['refetch-on']],
   [`useGraphQLQuery('A')`, []],
   [`useAsyncData(load, { getCachedData })`, []],
 ])('finds the parts that %s needs', (code, parts) => {

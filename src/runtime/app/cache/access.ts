@@ -28,7 +28,7 @@ export interface GraphQLCacheAccess {
 
 export function byName(nuxtApp: NuxtApp, access: Access): GraphQLCacheAccess {
   function keyOf(name: string, variables: unknown, options?: EntryOptions): string {
-    return snapshot(nuxtApp, 'query', name, variables, options?.headers).key
+    return snapshot(nuxtApp, 'query', name, variables, options).key
   }
 
   function read(name: string, variables?: unknown, options?: EntryOptions): unknown {

@@ -1,6 +1,6 @@
 import type { Outcome } from '../../shared/error'
 import { networkFailure } from '../../shared/error'
-import { dropPayloads } from '../framework'
+import { dropPayloads } from '../framework/payload'
 import { ALL_QUERIES } from './key'
 import type { Session } from './session'
 import { clearStore } from './store'

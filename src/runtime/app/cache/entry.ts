@@ -20,6 +20,8 @@ export interface Entry extends Outcome {
   time?: number
   /** The prerendered or cached page that the data came with, if it was not fetched for this visitor. */
   page?: string
+  /** Whether `prefetch` has asked for it, and nothing has used it since. */
+  isPrefetched?: boolean
   flight?: Flight
 }
 
@@ -45,4 +47,13 @@ export function matches(selector: Selector, key: string, selected: string[] | un
 export function statusOf({ data, error }: Outcome): EntryStatus {
   if (error) return 'failed'
   return data ? 'fresh' : 'empty'
+}
+
+export function isYounger({ time = 0 }: Entry, age: number): boolean {
+  return Date.now() - time < age
+}
+
+/** Whether it holds good data that was fetched for this visitor, less than `age` milliseconds ago. */
+export function isOwnAndYounger(entry: Entry, age: number): boolean {
+  return entry.status === 'fresh' && !entry.page && isYounger(entry, age)
 }

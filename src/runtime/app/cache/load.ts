@@ -2,11 +2,12 @@
 import type { NuxtApp } from '#app'
 import type { Outcome } from '../../shared/error'
 import type { Entry } from './entry'
+import { isOwnAndYounger, isYounger } from './entry'
 import type { KeyedCall } from './key'
 import type { Pages } from './pages'
 import type { Persistence } from './persistence'
 import type { CacheOption, Policy } from './policy'
-import { isYoung, policyOf } from './policy'
+import { policyOf } from './policy'
 import type { Store } from './store'
 import { isStatic } from '#graphql-stitch/host'
 
@@ -16,6 +17,8 @@ export interface LoadOptions {
   force?: boolean
   /** Whether the caller wants a value once, and is no part of the page. A page's payload then does not answer. */
   isOneOff?: boolean
+  /** Whether the result is for the next caller. */
+  isPrefetch?: boolean
   signal?: AbortSignal
 }
 
@@ -33,50 +36,54 @@ interface LoaderParts {
   persistence: Persistence
 }
 
-const isVisitorsOwn = ({ status, page }: Entry): boolean => status === 'fresh' && !page
+/** How long a prefetched result waits for its page. */
+const PREFETCH_MS = 30_000
 
 export function createLoader({ nuxtApp, store, pages, persistence }: LoaderParts): Loader {
   /** Fills the entry from a payload or localStorage if it may, and says whether it needs no request. */
   function answerLocally(key: string, entry: Entry, policy: Policy, usesPage: boolean): boolean {
     // One render shows one result, errors included, so that the payload matches the page.
-    if (import.meta.server) return !entry.flight && (entry.status === 'fresh' || entry.status === 'failed')
+    if (import.meta.server) return !entry.flight && (entry.status === 'fresh' || (entry.status === 'failed' && usesPage))
     if (entry.flight) return isStatic && pages.adopt(key)
+    if (entry.isPrefetched && !policy.isRefused && isOwnAndYounger(entry, PREFETCH_MS)) return true
 
     const observers = store.observersOf(key)
     const isShown = observers.length > 0
     // A guest's result must not replace the visitor's while that is in use.
-    const keepsOwn = isVisitorsOwn(entry) && (isShown || isYoung(entry, policy))
+    const keepsOwn = isOwnAndYounger(entry, isShown ? Infinity : policy.maxAge)
     if (usesPage && !keepsOwn && pages.adopt(key)) return true
 
     const isUsable = (): boolean => entry.status === 'fresh' && (!entry.page || pages.isFromThisPage(entry))
     if (entry.status === 'fresh' && nuxtApp.isHydrating) return true
-    const stored = policy.persists && !isUsable() && persistence.disk?.get(key, policy.ttl)
+    const stored = policy.persists && !isUsable() && persistence.disk?.get(key, policy.maxAge)
     if (stored) store.receive(key, stored)
     if (!isUsable()) return false
 
     const isPartOfPage = usesPage && !!entry.page && isShown
     const appearsWithAnother = !policy.isRefused && observers.some(observer => observer.isMounting)
-    return isPartOfPage || appearsWithAnother || isYoung(entry, policy)
+    return isPartOfPage || appearsWithAnother || isYounger(entry, policy.ttl)
   }
 
   const persist: Loader['persist'] = async (key, cache) => {
-    const { ttl, persists } = policyOf(nuxtApp, cache)
+    const { maxAge, persists } = policyOf(nuxtApp, cache)
     if (!persists) return
     if (!persistence.disk) await persistence.open()
-    const entry = store.entry(key)
-    if (isVisitorsOwn(entry)) persistence.disk?.set(key, entry, ttl)
+    persistence.disk?.set(key, store.entry(key), maxAge)
   }
 
-  const load: Loader['load'] = async (call, { cache, force, isOneOff, signal }) => {
+  const load: Loader['load'] = async (call, { cache, force, isOneOff, isPrefetch, signal }) => {
     const { key } = call
     const policy = policyOf(nuxtApp, cache)
     if (policy.persists && !persistence.disk) await persistence.open()
     const entry = store.entry(key)
-    if (!force && answerLocally(key, entry, policy, isStatic || !isOneOff)) return entry
+    const isAnswered = !force && answerLocally(key, entry, policy, isStatic || !isOneOff)
+    entry.isPrefetched = isPrefetch
+    if (isAnswered) return entry
 
-    const outcome = await store.fetch(call, force, signal)
-    persist(key, cache)
-    return outcome
+    const fetching = store.fetch(call, force, signal)
+    fetching.then(() => persist(key, cache))
+    const showsMeanwhile = import.meta.client && !force && policy.maxAge > policy.ttl
+    return showsMeanwhile && isOwnAndYounger(entry, policy.maxAge) ? entry : fetching
   }
 
   return { load, persist }

@@ -1,7 +1,7 @@
 // The results that come with pages. Those of a prerendered or cached page answer on that page alone.
 import type { NuxtApp } from '#app'
-import type { RenderedResult } from '../framework'
-import { extractedResult, renderedKeys, renderedResult } from '../framework'
+import type { RenderedResult } from '../framework/payload'
+import { extractedResult, renderedKeys, renderedResult } from '../framework/payload'
 import { localeOf } from '../locale'
 import { bridgeOf } from '../transport/bridge'
 import type { Entry, Selector } from './entry'

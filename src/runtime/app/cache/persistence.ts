@@ -19,8 +19,7 @@ export function createPersistence(nuxtApp: NuxtApp): Persistence {
   const persistence: Persistence = {
     async open() {
       try {
-        const { createDisk } = await import('./storage')
-        persistence.disk ??= createDisk(item, () => buildId + localeOf(nuxtApp))
+        persistence.disk ??= (await import('./storage')).default(item, () => buildId + localeOf(nuxtApp))
       }
       catch { /* Queries use the network. */ }
     },

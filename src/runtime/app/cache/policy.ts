@@ -2,12 +2,19 @@ import type { NuxtApp } from '#app'
 import { settingsOf } from '../transport/settings'
 
 /** `true` or an object turns the TTL cache on for one query, and `false` turns it off. */
-export type CacheOption = boolean | { ttl?: number, storage?: 'memory' | 'localStorage' }
+export type CacheOption = boolean | {
+  ttl?: number
+  /** Milliseconds after `ttl` in which a result is still shown at once, while a new one is fetched. */
+  staleWhileRevalidate?: number
+  storage?: 'memory' | 'localStorage'
+}
 
 /** A query's `cache` option, over the app's. */
 export interface Policy {
-  /** 0 with the TTL cache off. */
+  /** The age up to which a result needs no request. 0 with the TTL cache off. */
   ttl: number
+  /** The age up to which a result may be shown. */
+  maxAge: number
   /** Whether results go to localStorage. */
   persists: boolean
   /** Whether the query itself has `cache: false`. */
@@ -15,15 +22,12 @@ export interface Policy {
 }
 
 export function policyOf(nuxtApp: NuxtApp, option?: CacheOption): Policy {
-  const { enabled, ttl, storage } = { ...settingsOf(nuxtApp).cache, ...option as object }
-  const isOn = !!(option ?? enabled)
+  const given = { ...settingsOf(nuxtApp).cache, ...option as object }
+  const { ttl = 0, staleWhileRevalidate = 0, storage }: Partial<typeof given> = (option ?? given.enabled) ? given : {}
   return {
-    ttl: isOn ? ttl : 0,
-    persists: import.meta.client && isOn && storage === 'localStorage',
+    ttl,
+    maxAge: ttl + staleWhileRevalidate,
+    persists: import.meta.client && storage === 'localStorage',
     isRefused: option === false,
   }
-}
-
-export function isYoung({ time = 0 }: { time?: number }, { ttl }: Policy): boolean {
-  return Date.now() - time < ttl
 }

@@ -1,8 +1,8 @@
 // Joins the store to the app: its requests, its payloads, localStorage, and Nuxt's functions for data.
 import type { NuxtApp } from '#app'
-import { useNuxtApp } from '#imports'
-import type { Slots } from '../framework'
-import { createSlots, renderedKeys, renderedResult } from '../framework'
+import { tryUseNuxtApp, useNuxtApp } from '#imports'
+import type { Slots } from '../framework/payload'
+import { createSlots, renderedKeys, renderedResult } from '../framework/payload'
 import { request } from '../transport/request'
 import { KEY_PREFIX } from './key'
 import type { Loader } from './load'
@@ -20,10 +20,17 @@ export interface Session extends Loader {
   slots: Slots
   pages: Pages
   persistence: Persistence
+  /** On the server: whether this render has run a mutation, after which earlier results may be wrong. */
+  hasMutated?: boolean
 }
+
+const CONTEXT_LOST = 'A GraphQL composable was called where Nuxt has no app (NUXT_E1001), most likely after an `await` '
+  + 'in SSR. In a store, a plugin or a helper, call `const api = useGraphQL()` before the first `await`, and then '
+  + '`api.query()`, `api.mutate()` or `api.cache`. In a Nitro handler, use `useServerGraphQLQuery(event, name)`.'
 
 /** One for each Nuxt app, which on the server means one for each request. */
 export function useSession(): Session {
+  if (import.meta.server && !tryUseNuxtApp()) throw new Error(CONTEXT_LOST)
   const nuxtApp = useNuxtApp() as NuxtApp & { _graphql?: Session }
   return nuxtApp._graphql ??= createSession(nuxtApp)
 }

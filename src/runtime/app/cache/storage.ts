@@ -1,6 +1,6 @@
 import { isRecord } from '../../shared/records'
 import type { Entry, Selector } from './entry'
-import { matches } from './entry'
+import { isOwnAndYounger, matches } from './entry'
 
 const VERSION = 1
 const MAX_ENTRIES = 100
@@ -13,6 +13,7 @@ interface Stored extends Pick<Entry, 'data' | 'types'> {
 export interface Disk {
   /** A result that is younger than `ttl`. */
   get: (key: string, ttl: number) => Stored | undefined
+  /** Takes only a good result of this visitor's. */
   set: (key: string, entry: Entry, ttl: number) => void
   drop: (selector: Selector) => void
 }
@@ -21,7 +22,7 @@ export interface Disk {
  * Results in one item of localStorage: `{ v, build, entries: { [key]: { data, types, time, expires } } }`.
  * Each use reads it anew, since other tabs write it too. Whatever fails, the query goes to the network.
  */
-export function createDisk(item: string, build: () => string): Disk {
+export default function createDisk(item: string, build: () => string): Disk {
   function load(): Map<string, Stored> {
     try {
       const saved = JSON.parse(localStorage.getItem(item)!)
@@ -49,9 +50,13 @@ export function createDisk(item: string, build: () => string): Disk {
       const stored = load().get(key)
       return stored && Date.now() - stored.time < ttl ? stored : undefined
     },
-    set(key, { data, types, time = 0 }, ttl) {
+    set(key, entry, ttl) {
+      if (!isOwnAndYounger(entry, Infinity)) return
+      const { data, types, time = 0 } = entry
+      // JSON has no Infinity.
+      const expires = Math.min(time + ttl, Number.MAX_SAFE_INTEGER)
       const others = [...load()].filter(([other]) => other !== key)
-      save([...others, [key, { data, types, time, expires: time + ttl }]])
+      save([...others, [key, { data, types, time, expires }]])
     },
     drop: selector => save([...load()].filter(([key, { types }]) => !matches(selector, key, types))),
   }

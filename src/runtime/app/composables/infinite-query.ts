@@ -8,11 +8,12 @@ import type { Observer } from '../cache/observer'
 import { useSession } from '../cache/session'
 import type { ReactiveVariables } from '../cache/variables'
 import { plainVariables } from '../cache/variables'
+import { logUnreadErrors } from '../dev/unread'
 import '../optional/middleware'
 import type { PageList } from './later-pages'
 import { createLaterPages } from './later-pages'
-import { useQuery } from './query'
-import type { Awaitable, GraphQLQuery, WatchOptions } from './query-types'
+import { awaitable, startQuery } from './query'
+import type { Awaitable, GraphQLQuery, VariablesIf, WatchOptions } from './query-types'
 import type { QueryName, QueryResult, QueryVariables } from '#graphql/registry'
 
 export interface GraphQLInfiniteQueryOptions<Page, Variables> extends WatchOptions {
@@ -30,10 +31,10 @@ export interface GraphQLInfiniteQuery<Page> extends Pick<GraphQLQuery<Page>, 're
 }
 
 /** A query by pages. A refresh fetches the loaded pages again, in order, and shows them together. */
-export function useGraphQLInfiniteQuery<Name extends QueryName>(
+export function useGraphQLInfiniteQuery<Name extends QueryName, Enabled extends WatchOptions['enabled'] = undefined>(
   name: Name,
-  variables: VariablesArgument<QueryVariables<Name>, ReactiveVariables<QueryVariables<Name>>>,
-  { next, ...options }: GraphQLInfiniteQueryOptions<QueryResult<Name>, QueryVariables<Name>>,
+  variables: VariablesArgument<QueryVariables<Name>, ReactiveVariables<VariablesIf<Enabled, QueryVariables<Name>>>>,
+  { next, ...options }: GraphQLInfiniteQueryOptions<QueryResult<Name>, QueryVariables<Name>> & { enabled?: Enabled },
 ): Awaitable<GraphQLInfiniteQuery<QueryResult<Name>>> {
   type Page = QueryResult<Name>
   const session = useSession()
@@ -44,7 +45,7 @@ export function useGraphQLInfiniteQuery<Name extends QueryName>(
   let reloaded: { firstKey: string, list: PageList } | undefined
 
   function callWith(more?: object): KeyedCall {
-    return snapshot(session.nuxtApp, 'query', name, { ...plainVariables(variables), ...more }, options.headers)
+    return snapshot(session.nuxtApp, 'query', name, { ...plainVariables(variables), ...more }, options)
   }
 
   function callAfter(pages: Page[]): KeyedCall | undefined {
@@ -61,7 +62,7 @@ export function useGraphQLInfiniteQuery<Name extends QueryName>(
     return page
   }
 
-  const first = useQuery(name, variables, { ...options, middleware: [withLaterPages] })
+  const [first, ready] = startQuery(name, variables, { ...options, middleware: [withLaterPages] })
   const pages = computed(() => first.data.value ? [first.data.value as Page, ...later.pages.value] : [])
 
   function followFirstPage(): void {
@@ -116,5 +117,5 @@ export function useGraphQLInfiniteQuery<Name extends QueryName>(
   })
   const hasNextPage = computed(() => !!callAfter(pages.value))
   const state = { pages, pending, error, status, hasNextPage, fetchNextPage, refresh: first.refresh }
-  return Object.assign(first.then(() => state), state)
+  return awaitable(import.meta.dev ? logUnreadErrors(name, state) : state, ready)
 }

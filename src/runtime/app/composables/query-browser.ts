@@ -1,5 +1,6 @@
 import { effectScope, getCurrentInstance, onMounted, onScopeDispose, toValue, watch } from 'vue'
-import { isHydratingHere, mimicServerPrefetch, owningComponent, renderedResult, renderedShaped } from '../framework'
+import { isHydratingHere, mimicServerPrefetch, owningComponent } from '../framework/instance'
+import { renderedResult, renderedShaped } from '../framework/payload'
 import { withPart } from '../optional/parts'
 import type { QuerySetup } from './query-state'
 
@@ -18,6 +19,7 @@ export function startInBrowser(setup: QuerySetup): Promise<void> | void {
     cancel()
   }, true)
   followSources(setup)
+  startTriggers(setup)
 
   if (!options.lazy) return first
 }
@@ -56,22 +58,23 @@ function catchUp({ session: { nuxtApp, store }, state: { observer, run } }: Quer
   else observer.onChange!()
 }
 
-function followSources({ call, options, state: { observer, query, run, cancel } }: QuerySetup): void {
+function followSources({ call, options, state: { observer, run, cancel } }: QuerySetup): void {
   const { immediate = true } = options
-  const hasRun = (): boolean => observer.keys.length > 0
   const isEnabled = (): boolean => toValue(options.enabled) !== false
 
   watch([() => call.value.key, isEnabled], () => {
     if (!isEnabled()) cancel()
     // To `useAsyncData` too, a new key is a new query.
-    else if (immediate || hasRun()) run({ cause: 'initial', dedupe: 'cancel' })
+    else if (immediate || observer.keys.length) run({ cause: 'initial', dedupe: 'cancel' })
   })
   if (options.watch) watch(options.watch, () => run({ cause: 'watch' }, true))
-  if (options.pollInterval) {
-    const { pollInterval } = options
-    const tick = (): unknown => hasRun() && query.refresh({ dedupe: 'defer' })
-    const instance = owningComponent()
+}
+
+function startTriggers(setup: QuerySetup): void {
+  const instance = owningComponent()
+  for (const option of ['pollInterval', 'refetchOn'] as const) {
+    if (!setup.options[option]) continue
     const scope = effectScope()
-    withPart('polling', poll => scope.active && scope.run(() => poll(pollInterval, tick, instance)))
+    withPart(option, start => scope.active && scope.run(() => start(setup, instance)))
   }
 }

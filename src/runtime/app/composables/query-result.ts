@@ -34,16 +34,11 @@ export function createResultRefs(options: AnyOptions): QueryResultRefs {
     data.value = value
   }
 
-  function picked(value: unknown): unknown {
-    if (!pick) return value
-    return Object.fromEntries(pick.map(key => [key, (value as Record<string, unknown>)[key]]))
-  }
-
   function show({ data: result, error: failure }: Outcome): Promise<void> | void {
     if (!result) return set(fallback(), failure)
     const ownVersion = ++version
     function succeed(value: unknown): void {
-      if (ownVersion === version) set(picked(value), failure)
+      if (ownVersion === version) set(picked(value, pick), failure)
     }
     function fail(cause: unknown): void {
       if (ownVersion === version) set(fallback(), networkFailure(cause).error)
@@ -64,4 +59,9 @@ export function createResultRefs(options: AnyOptions): QueryResultRefs {
   }
 
   return { data, error, hasResult, set, show, reset }
+}
+
+export function picked(value: unknown, keys: string[] | undefined): unknown {
+  if (!keys) return value
+  return Object.fromEntries(keys.map(key => [key, (value as Record<string, unknown>)[key]]))
 }

@@ -1,5 +1,5 @@
 import { getCurrentInstance, onServerPrefetch } from 'vue'
-import { saveResult, saveShaped } from '../framework'
+import { saveResult, saveShaped } from '../framework/payload'
 import type { QuerySetup } from './query-state'
 
 /** Runs a query during SSR, and puts its result into the page. Gives the wait for that. */

@@ -69,6 +69,7 @@ export function createQueryState(session: Session, call: Readonly<Ref<KeyedCall>
     }
 
     let loadCount = 0
+    let loaded = store.read(key)
     async function load(): Promise<Outcome> {
       // Middleware that calls `next` again wants another request.
       const isRepeated = loadCount++ > 0
@@ -78,14 +79,18 @@ export function createQueryState(session: Session, call: Readonly<Ref<KeyedCall>
         : session.load(current, { cache, force: force || isRepeated, signal: own.signal })
       observe(key)
       const { error } = await loading
-      return { data: store.read(key), error }
+      loaded = store.read(key)
+      return { data: loaded, error }
     }
 
     const outcome = await (throughMiddleware ? throughMiddleware(middleware, load, own.signal) : load())
     if (controller !== own) return
-    seen = store.read(key)
-    await result.show(middleware ? outcome : { ...outcome, data: seen })
-    if (controller === own) offerToGetCachedData(kind === 'entry' ? cached : result.data.value)
+    seen = loaded
+    await result.show(outcome)
+    if (controller !== own) return
+    offerToGetCachedData(kind === 'entry' ? cached : result.data.value)
+    // Newer data may have come during a slow `transform` or middleware.
+    if (import.meta.client && loadCount) await observer.onChange!()
   }
 
   async function attempt(own: AbortController, execute: ExecuteOptions, force?: boolean): Promise<void> {

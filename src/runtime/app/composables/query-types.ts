@@ -19,6 +19,8 @@ export interface FetchOptions {
   cache?: CacheOption
   /** Part of the cache key. */
   headers?: ReactiveHeaders
+  /** `'POST'` keeps the variables out of the URL. Default: `client.method`. */
+  method?: 'GET' | 'POST'
   /** Milliseconds until the query fails with a network error. */
   timeout?: number
 }
@@ -37,7 +39,14 @@ export interface WatchOptions extends FetchOptions {
   watch?: MultiWatchSources
   /** Milliseconds between refetches, while the tab and the page are in sight. */
   pollInterval?: MaybeRefOrGetter<number | undefined>
+  /** Refetches when the visitor returns to the tab, or the network does, unless the result is within its `ttl`. */
+  refetchOn?: readonly ('focus' | 'reconnect')[]
 }
+
+/** Beside `enabled`, a required variable may lack its value. */
+export type VariablesIf<Enabled, Variables> = [Enabled] extends [true | undefined]
+  ? Variables
+  : { [Name in keyof Variables]: Variables[Name] | null | undefined }
 
 export type KeysOf<Data> = Array<Data extends Data ? Extract<keyof Data, string> : never>
 
@@ -84,6 +93,9 @@ export interface GraphQLQuery<Data> {
   /** Returns this call to its state before the first fetch. */
   clear: () => void
 }
+
+/** `default: () => []` is a `never[]`, which would make the union awkward to use. */
+export type OrSame<Default, Data> = Default extends Data ? never : Default
 
 /** Usable at once, or awaited for the first result. */
 export type Awaitable<State> = State & Promise<State>

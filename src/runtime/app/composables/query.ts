@@ -3,10 +3,21 @@ import type { VariablesThen } from '../../shared/arguments'
 import { snapshot } from '../cache/calls'
 import { useSession } from '../cache/session'
 import type { ReactiveVariables } from '../cache/variables'
+import { logUnreadErrors } from '../dev/unread'
 import { startInBrowser } from './query-browser'
 import { startOnServer } from './query-server'
 import { createQueryState } from './query-state'
-import type { AnyOptions, Awaitable, GraphQLQuery, GraphQLQueryOptions, KeysOf, Picked } from './query-types'
+import type {
+  AnyOptions,
+  Awaitable,
+  GraphQLQuery,
+  GraphQLQueryOptions,
+  KeysOf,
+  OrSame,
+  Picked,
+  VariablesIf,
+  WatchOptions,
+} from './query-types'
 import type { QueryName, QueryResult, QueryVariables } from '#graphql/registry'
 
 /** A query as reactive state. It runs in process during SSR, and follows its variables and the cache in the browser. */
@@ -15,29 +26,31 @@ export function useGraphQLQuery<
   Data = QueryResult<Name>,
   Keys extends KeysOf<Data> = KeysOf<Data>,
   Default = undefined,
+  Enabled extends WatchOptions['enabled'] = undefined,
 >(
   name: Name,
   ...args: VariablesThen<
     QueryVariables<Name>,
-    [options?: GraphQLQueryOptions<QueryResult<Name>, Data, Keys, Default>],
-    ReactiveVariables<QueryVariables<Name>>
+    [options?: GraphQLQueryOptions<QueryResult<Name>, Data, Keys, Default> & { enabled?: Enabled }],
+    ReactiveVariables<VariablesIf<Enabled, QueryVariables<Name>>>
   >
 ): Awaitable<GraphQLQuery<Picked<Data, Keys> | OrSame<Default, Picked<Data, Keys>>>>
 export function useGraphQLQuery(name: string, variables?: unknown, options?: object): Awaitable<GraphQLQuery<unknown>> {
-  return useQuery(name, variables, options)
+  const [query, first] = startQuery(name, variables, options)
+  return awaitable(import.meta.dev ? logUnreadErrors(name, query) : query, first)
 }
 
-/** `default: () => []` is a `never[]`, which would make the union awkward to use. */
-type OrSame<Default, Data> = Default extends Data ? never : Default
-
-export function useQuery(name: string, variables: unknown, options: AnyOptions = {}): Awaitable<GraphQLQuery<unknown>> {
+/** Gives the query, and what navigation waits for. */
+export function startQuery(name: string, variables: unknown, options: AnyOptions = {}): [GraphQLQuery<unknown>, unknown] {
   const session = useSession()
-  const call = computed(() => snapshot(session.nuxtApp, 'query', name, variables, options.headers))
+  const call = computed(() => snapshot(session.nuxtApp, 'query', name, variables, options))
   const state = createQueryState(session, call, options)
   const setup = { session, call, options, state, shapedId: useShapedId(options) }
+  return [state.query, import.meta.server ? startOnServer(setup) : startInBrowser(setup)]
+}
 
-  const first = import.meta.server ? startOnServer(setup) : startInBrowser(setup)
-  return Object.assign(Promise.resolve(first).then(() => state.query), state.query)
+export function awaitable<State>(state: State, ready: unknown): Awaitable<State> {
+  return Object.assign(Promise.resolve(ready).then(() => state), state)
 }
 
 /** Shaped data may be slow or random to make, so hydration takes it from the payload, by this id. */

@@ -10,7 +10,9 @@ import type { Observer } from '../cache/observer'
 import { useSession } from '../cache/session'
 import type { Store } from '../cache/store'
 import type { ReactiveVariables } from '../cache/variables'
-import { isBeforeMount, owningComponent, useIsActive } from '../framework'
+import { logUnreadErrors } from '../dev/unread'
+import { isBeforeMount, owningComponent } from '../framework/instance'
+import { useIsActive } from '../framework/keep-alive'
 import type { RetryOptions } from '../transport/stream'
 import type { Listener, StreamStatus } from '../transport/streams'
 import type { GraphQLCache } from './cache'
@@ -59,7 +61,7 @@ export function useGraphQLSubscription(
 
   const session = useSession()
   const { nuxtApp, store } = session
-  const call = computed(() => snapshot(nuxtApp, 'subscription', name, variables, options.headers))
+  const call = computed(() => snapshot(nuxtApp, 'subscription', name, variables, options))
   const invalidate = createInvalidator(store, options.invalidates)
   let leave: (() => void) | undefined
   /** Tells whether a connection is still the wanted one, once the code for streams has loaded. */
@@ -143,7 +145,8 @@ export function useGraphQLSubscription(
   // The server rendered `idle`, so a component connects only once it is mounted.
   if (isBeforeMount()) onMounted(startIfImmediate)
   else startIfImmediate()
-  return { data, error, status, start, stop }
+  const subscription = { data, error, status, start, stop }
+  return import.meta.dev ? logUnreadErrors(name, subscription) : subscription
 }
 
 /** One invalidation at a time. Each restarts the requests, so a busy stream would keep any from finishing. */

@@ -5,6 +5,7 @@ import { queriesNamed } from '../cache/key'
 import { useSession } from '../cache/session'
 import type { Store } from '../cache/store'
 import '../optional/all'
+import { showMistakes } from './mistakes'
 import { servePanel } from './panel'
 
 type Overlay = HTMLElement & { close: () => void }
@@ -12,9 +13,10 @@ type Overlay = HTMLElement & { close: () => void }
 const plugin: Plugin = defineNuxtPlugin({
   name: 'nuxt-graphql-stitch:dev',
   setup() {
-    const { store } = useSession()
+    const { nuxtApp, store } = useSession()
     followEdits(store)
     showProblems()
+    showMistakes(nuxtApp)
     import.meta.hot?.send('graphql:ready')
     servePanel(store)
   },

@@ -2,5 +2,6 @@
 export { cachedData } from './cached-data'
 export { middleware } from './middleware'
 export { optimistic } from './optimistic'
-export { polling } from './polling'
-export { renewal } from './renewal'
+export { outcomeHooks } from './outcome-hooks'
+export { pollInterval } from './polling'
+export { refetchOn } from './refetch-on'

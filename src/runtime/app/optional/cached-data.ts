@@ -1,4 +1,4 @@
-import { isExtractedValue } from '../framework'
+import { isExtractedValue } from '../framework/payload'
 import type { Session } from '../cache/session'
 import type { Parts } from './parts'
 import { parts } from './parts'

@@ -17,7 +17,7 @@ export const middleware: Parts['middleware'] = async (wrappers, load, signal) =>
 
   try {
     const data = await runFrom(0)
-    return { data, error: loaded.error }
+    return { data, error: loaded.error, extensions: loaded.extensions }
   }
   catch (failure) {
     if (failure === loaded.error) return loaded

@@ -1,13 +1,18 @@
 // The code behind options that many apps never use. Each file here adds its part as it loads.
 // The build imports it from every module that names the option. Any other use loads it late, and still works.
-import type { ComponentInternalInstance, MaybeRefOrGetter } from 'vue'
+import type { ComponentInternalInstance } from 'vue'
 import type { NuxtApp } from '#app'
 import type { Outcome } from '../../shared/error'
+import type { Call } from '../../shared/wire'
 import type { GraphQLCacheAccess } from '../cache/access'
 import type { Session } from '../cache/session'
 import type { Store } from '../cache/store'
+import type { QuerySetup } from '../composables/query-state'
 import type { Middleware } from '../composables/query-types'
-import type { Renewals } from '../transport/renewals'
+import type { RequestOptions } from '../transport/request'
+
+/** Refetches a query for as long as the current scope lives. `instance` is the component that shows it. */
+type Trigger = (setup: QuerySetup, instance: ComponentInternalInstance | null) => void
 
 export interface Parts {
   /**
@@ -19,17 +24,10 @@ export interface Parts {
   middleware: (middleware: Middleware[], load: () => Promise<Outcome>, signal: AbortSignal) => Promise<Outcome>
   /** Lays what `write` writes over the data, until the returned function keeps or drops it. */
   optimistic: (nuxtApp: NuxtApp, store: Store, write: (cache: GraphQLCacheAccess) => void) => (keep: boolean) => void
-  /** Ticks while the component is in sight, and at once on its return if a tick was missed. */
-  polling: (
-    interval: MaybeRefOrGetter<number | undefined>,
-    tick: () => void,
-    instance: ComponentInternalInstance | null,
-  ) => void
-  /**
-   * Whether a failed call may be sent again, once its renewal has finished.
-   * `before` is a copy of the renewals from when the call went out.
-   */
-  renewal: (nuxtApp: NuxtApp, before: Renewals, renew?: () => unknown) => Promise<boolean>
+  /** Sends a call, tells the app how it has ended, and sends it again if the app asks. Never rejects. */
+  outcomeHooks: (nuxtApp: NuxtApp, call: Call, options: RequestOptions) => Promise<Outcome>
+  pollInterval: Trigger
+  refetchOn: Trigger
 }
 
 export const parts: Partial<Parts> = {}

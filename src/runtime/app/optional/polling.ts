@@ -1,33 +1,21 @@
 import { toValue, watch } from 'vue'
-import { useIsActive } from '../framework'
+import { whenInSight } from './in-sight'
 import type { Parts } from './parts'
 import { parts } from './parts'
 
-export const polling: Parts['polling'] = (interval, tick, instance) => {
-  const isActive = useIsActive(instance)
-  let isDue = false
+export const pollInterval: Parts['pollInterval'] = ({ options, state: { observer, query } }, instance) => {
+  const tick = whenInSight(instance, () => {
+    if (observer.keys.length) query.refresh({ dedupe: 'defer' })
+  })
 
-  function tickIfDue(): void {
-    if (!isDue || document.hidden || !isActive.value) return
-    isDue = false
-    tick()
-  }
-
-  watch(isActive, tickIfDue)
-  watch(() => toValue(interval), (milliseconds, _, onCleanup) => {
+  watch(() => toValue(options.pollInterval), (milliseconds, _, onCleanup) => {
     if (!milliseconds) return
-    const timer = setInterval(() => {
-      isDue = true
-      tickIfDue()
-    }, milliseconds)
-    document.addEventListener('visibilitychange', tickIfDue)
-
+    const timer = setInterval(tick.request, milliseconds)
     onCleanup(() => {
-      isDue = false
+      tick.cancel()
       clearInterval(timer)
-      document.removeEventListener('visibilitychange', tickIfDue)
     })
   }, { immediate: true })
 }
 
-parts.polling = polling
+parts.pollInterval = pollInterval

@@ -3,9 +3,10 @@ import type { Outcome } from '../../shared/error'
 import { toOutcome } from '../../shared/error'
 import type { Call } from '../../shared/wire'
 import { encodeCall, hasFiles } from '../../shared/wire'
+import { renderLogOf } from '../framework/payload'
 import { bridgeOf } from './bridge'
 import { pins } from './pins'
-import { renewalsOf } from './renewals'
+import type { WithRenewals } from './renewals'
 import { endpointOf } from './settings'
 
 /** May reject. */
@@ -15,17 +16,14 @@ export const send: Send = async (nuxtApp, call, signal) => {
   if (import.meta.server) {
     const { bridge, event } = await bridgeOf(nuxtApp)
     // A renewal during this render may have set cookies, which the browser would now send.
-    const withNewCookies = renewalsOf(nuxtApp).count > 0
-    const { body, status } = await bridge.call(event, call, withNewCookies)
+    const withNewCookies = !!(nuxtApp as WithRenewals)._graphqlRenewals?.count
+    const { body, status, mistakes = [] } = await bridge.call(event, call, withNewCookies)
+    if (import.meta.dev) renderLogOf(nuxtApp).errors.push(...mistakes)
     return toOutcome(body, status)
   }
 
   const [path, init] = encodeCall(call, pins[call.name])
-  if (hasFiles(call.variables)) {
-    const { toMultipart } = await import('../../shared/multipart')
-    init.body = toMultipart({ variables: call.variables })
-    delete init.headers['content-type']
-  }
+  if (hasFiles(call.variables)) (await import('./upload')).default(init, call)
   const response = await fetch(endpointOf(nuxtApp) + path, { ...init, signal })
   return toOutcome(await response.text(), response.status)
 }

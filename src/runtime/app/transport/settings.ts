@@ -1,10 +1,11 @@
 import type { NuxtApp } from '#app'
-import type { HeaderMap } from '../../shared/wire'
+import type { Call, HeaderMap } from '../../shared/wire'
 import { endpoint } from '#graphql-stitch/app'
 
 interface Settings {
   headers: HeaderMap
-  cache: { enabled: boolean, ttl: number, storage: string }
+  method: Call['method']
+  cache: { enabled: boolean, ttl: number, staleWhileRevalidate: number, storage: string }
   subscriptions: { singleConnection: boolean }
 }
 

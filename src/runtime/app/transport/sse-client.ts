@@ -5,8 +5,8 @@ import { headersFor } from './request'
 import { endpointOf } from './settings'
 
 /** The client behind `$graphqlSSE`, for ad-hoc documents. */
-export function createSSEClient(nuxtApp: NuxtApp): Client {
-  return createClient({
+export default function sseClientOf(nuxtApp: NuxtApp & { _graphqlSSE?: Client }): Client {
+  return nuxtApp._graphqlSSE ??= createClient({
     url: endpointOf(nuxtApp),
     headers: request => headersFor(nuxtApp, {
       name: request?.operationName ?? '',

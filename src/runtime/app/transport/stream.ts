@@ -3,9 +3,10 @@ import type { NuxtApp } from '#app'
 import { backOff } from '../../shared/back-off'
 import type { GraphQLRequestError, Outcome } from '../../shared/error'
 import type { Call } from '../../shared/wire'
+import { reportError } from '../optional/outcome-hooks'
 import { connect } from './connect'
 import { renewalsOf } from './renewals'
-import { attempt, reportError } from './request'
+import { attempt } from './request'
 
 export interface RetryOptions {
   /** Failed connections in a row before the stream gives up. Default: 10. */

@@ -9,6 +9,8 @@ export interface OperationRecord {
   private: boolean
   /** Only in development. */
   file?: string
+  /** The same. */
+  variables?: string[]
   text: string
   hash: string
   types: string[]

@@ -1,8 +1,7 @@
 // What the `at` and the `from` of a `@resolve` stand for.
 import type { GraphQLArgument, GraphQLSchema, SelectionSetNode } from 'graphql'
 import { getNamedType, getNullableType, isLeafType, isListType, isRequiredArgument } from 'graphql'
-import { didYouMean } from 'graphql/jsutils/didYouMean.js'
-import { suggestionList } from 'graphql/jsutils/suggestionList.js'
+import { suggest } from '../../core/suggest'
 import type { Renames } from '../definition'
 import type { FieldDefinition } from '../fetch/service'
 import { fieldIn, parseSelectionSet } from '../fetch/service'
@@ -20,10 +19,6 @@ export type Target
   = | { kind: 'parent' }
     | { kind: 'loader', name: string }
     | { kind: 'root', origin: string, field: FieldDefinition, argument: GraphQLArgument, isBatched: boolean }
-
-export function suggest(wanted: string, known: string[]): string {
-  return didYouMean(suggestionList(wanted, known))
-}
 
 export function findTarget(join: JoinDirective, origins: Origin[], loaders: string[]): Target {
   const { from } = join

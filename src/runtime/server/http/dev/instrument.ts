@@ -1,14 +1,18 @@
 // Only a development server imports this folder.
 import { readFileSync, statSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import type { Catalog } from '../../core/mistakes'
 import type { OwnOperations } from '../../core/operations'
 import { createOwnOperations } from '../../core/operations'
 import type { Step } from '../../core/steps'
 import type { SourceDefinition } from '../../gateway/definition'
 import type { Source } from '../../gateway/source'
 import type { RemoteAddress } from '../../remote/definition'
+import type { InProcess } from '../in-process'
 import type { Route } from '../route'
 import type { Journal } from './journal'
 import { tracingCalls, tracingSteps } from './journal'
+import { catalogOf, loggingMistakes } from './mistakes'
 import { onNextWorker } from './plugin'
 import type { DevtoolsParts } from './route'
 import { createDevtoolsRoute } from './route'
@@ -20,6 +24,7 @@ export interface Instrument {
   /** For a remote or a subgraph. */
   watch: (remote: Source) => Source
   steps: (steps: Step[]) => Step[]
+  inProcess: (inProcess: InProcess, operations: OwnOperations) => InProcess
   route: (parts: DevtoolsParts) => Route
   /** Calls back when a rebuilt server takes this one's place. */
   onReplaced: (listener: () => void) => void
@@ -27,6 +32,7 @@ export interface Instrument {
 
 export function createInstrument(operationsFile: string, script: string): Instrument {
   const journal: Journal = { sources: [], traces: [] }
+  const leftOut = following(join(dirname(operationsFile), 'left-out.json'), [] as Catalog['leftOut'], JSON.parse)
   return {
     operations: initial => reloading(operationsFile, initial),
     noteSource(definition, address) {
@@ -34,25 +40,28 @@ export function createInstrument(operationsFile: string, script: string): Instru
     },
     watch: tracingCalls,
     steps: steps => tracingSteps(journal, steps),
+    inProcess: (inProcess, operations) => loggingMistakes(inProcess, () => catalogOf(operations, leftOut())),
     route: parts => createDevtoolsRoute(journal, script, parts),
     onReplaced: onNextWorker,
   }
 }
 
 /** Reads the file again whenever it changes, so that saving a document needs no rebuild of the server. */
-function reloading(file: string, initial: OwnOperations): OwnOperations {
-  let loaded = { version: '', operations: initial }
-  function current(): OwnOperations {
+function following<Value>(file: string, initial: Value, parse: (text: string) => Value): () => Value {
+  let loaded = { version: '', value: initial }
+  return () => {
     try {
       const { mtimeMs, size } = statSync(file)
       const version = `${mtimeMs} ${size}`
-      if (loaded.version !== version) {
-        loaded = { version, operations: createOwnOperations(JSON.parse(readFileSync(file, 'utf8'))) }
-      }
+      if (loaded.version !== version) loaded = { version, value: parse(readFileSync(file, 'utf8')) }
     }
     catch { /* It is being written. */ }
-    return loaded.operations
+    return loaded.value
   }
+}
+
+function reloading(file: string, initial: OwnOperations): OwnOperations {
+  const current = following(file, initial, text => createOwnOperations(JSON.parse(text)))
   return {
     records: () => current().records(),
     byName: name => current().byName(name),

@@ -1,15 +1,14 @@
-// All that the app's code knows of Nuxt's payload and of Vue's internals. ESLint keeps that out of the other files.
+// All that the app's code knows of Nuxt's payload. ESLint keeps that, and other internals, within this folder.
 //
 // | Key in `payload.data`  | Holds                                                                        |
 // | <key>                  | A query's data, where `getCachedData` and `clearNuxtData` expect it          |
 // | graphql-result:<key>   | The whole result, as the server rendered it                                  |
 // | graphql-shaped:<useId> | What one call showed, after its `transform`, which may be slow or random     |
-import type { ComponentInternalInstance, Ref } from 'vue'
-import { effectScope, getCurrentInstance, getCurrentScope, onActivated, onDeactivated, shallowRef, watch } from 'vue'
+import { effectScope, watch } from 'vue'
 import type { NuxtApp } from '#app'
 import { definePayloadReducer, definePayloadReviver, loadPayload } from '#imports'
-import type { GraphQLRequestErrorData, Outcome } from '../shared/error'
-import { GraphQLRequestError } from '../shared/error'
+import type { GraphQLRequestErrorData, Outcome } from '../../shared/error'
+import { GraphQLRequestError } from '../../shared/error'
 
 const RESULT = 'graphql-result:'
 const SHAPED = 'graphql-shaped:'
@@ -63,6 +62,12 @@ export function renderedShaped(nuxtApp: NuxtApp, id: string): { value: unknown }
   return nuxtApp.payload.data[SHAPED + id]
 }
 
+/** In development: what SSR has told the terminal, for the browser's console. */
+export function renderLogOf({ payload }: NuxtApp): { errors: string[], warnings: string[] } {
+  payload._graphqlLog ??= { errors: [], warnings: [] }
+  return payload._graphqlLog as ReturnType<typeof renderLogOf>
+}
+
 /** Takes all that is ours out of the payloads. */
 export function dropPayloads({ payload, static: extracted }: NuxtApp): void {
   for (const data of [payload.data, extracted.data]) {
@@ -108,49 +113,4 @@ export function createSlots(nuxtApp: NuxtApp, onCleared: (key: string) => void):
     effectScope(true).run(() => watch(() => Object.keys(nuxtApp.payload.data), findCleared, { flush: 'sync' }))
   }
   return slots
-}
-
-export function isHydratingApp(nuxtApp: NuxtApp): boolean {
-  return !!nuxtApp.isHydrating && !!nuxtApp.payload.serverRendered
-}
-
-/** Whether the caller takes over markup from the server. A lazy component may do so long after the app has. */
-export function isHydratingHere(nuxtApp: NuxtApp): boolean {
-  const instance = getCurrentInstance()
-  return instance ? !!instance.vnode.el : isHydratingApp(nuxtApp)
-}
-
-/** `useId` counts differently in a component that has a prefetch hook, so the browser must have one too. */
-export function mimicServerPrefetch(): void {
-  const instance = getCurrentInstance() as { sp?: unknown[] } | null
-  if (instance) instance.sp ||= []
-}
-
-/** Whether the caller is a component that has yet to mount. */
-export function isBeforeMount(): boolean {
-  return getCurrentInstance()?.isMounted === false
-}
-
-/** The component that the caller ends with. A store has its own scope, and outlives the one that first used it. */
-export function owningComponent(): ComponentInternalInstance | null {
-  const instance = getCurrentInstance() as (ComponentInternalInstance & { scope: unknown }) | null
-  return instance?.scope === getCurrentScope() ? instance : null
-}
-
-/**
- * False while `<KeepAlive>` holds the component out of sight.
- * Vue's hooks take an instance, so this may be called after its `setup`.
- */
-export function useIsActive(instance: ComponentInternalInstance | null): Readonly<Ref<boolean>> {
-  // A component that is made out of sight gets no hook until its page returns.
-  const isActive = shallowRef(!isDeactivated(instance))
-  if (instance) {
-    onActivated(() => isActive.value = true, instance)
-    onDeactivated(() => isActive.value = false, instance)
-  }
-  return isActive
-}
-
-function isDeactivated(instance: ComponentInternalInstance | null): boolean {
-  return !!instance && (instance.isDeactivated || isDeactivated(instance.parent))
 }
