@@ -1,5 +1,6 @@
 import { specifiedRules } from 'graphql'
 import * as z from 'zod'
+import { ENDPOINT_HINT, unknownOption } from './build/option-hints'
 import { SetupError } from './build/problems'
 
 const MB = 1024 * 1024
@@ -32,6 +33,8 @@ const remoteSource = z.strictObject({
   forwardHeaders: z.array(headerName.toLowerCase()).default([]),
   /** Whether the remote's cookies reach the caller. */
   forwardSetCookie: z.boolean().default(false),
+  /** Whether the `extensions` of the remote's replies reach the caller, under `extensions.remotes.<name>`. */
+  forwardExtensions: z.boolean().default(false),
   /** Whether visitors share equal queries in flight. Default: only if the middleware has no `onResponse`. */
   dedupe: z.boolean().optional(),
   /** Milliseconds for one attempt, the body included. */
@@ -160,7 +163,7 @@ const server = z.strictObject({
 const options = z.strictObject({
   /** The path of the GraphQL server, below `app.baseURL`. */
   endpoint: z.string()
-    .regex(/^(?:\/[\w.~-]+)+\/?$/, 'Expected a path such as "/api/graphql"')
+    .regex(/^(?:\/[\w.~-]+)+\/?$/, ENDPOINT_HINT)
     .transform(endpoint => endpoint.replace(/\/$/, ''))
     .default('/api/graphql'),
   /** A file that exports `createContext(event)`. Default: `server/graphql/context.ts`, if present. */
@@ -197,7 +200,9 @@ function describeIssue(issue: z.core.$ZodIssue, parent: PropertyKey[]): string[]
   const at = [...parent, ...issue.path]
   const line = (path: PropertyKey[], message: string): string => `${path.map(String).join('.')}  ${message}.`
 
-  if (issue.code === 'unrecognized_keys') return issue.keys.map(key => line([...at, key], 'Unknown option'))
+  if (issue.code === 'unrecognized_keys') {
+    return issue.keys.map(key => [...at, key]).map(path => line(path, unknownOption(path.slice(1))))
+  }
   if (issue.code === 'invalid_key') return issue.issues.map(({ message }) => line(at, message))
   if (issue.code === 'invalid_union' && issue.errors.length) {
     // The branch that has the value's type explains more than "invalid input" does.

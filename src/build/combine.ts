@@ -2,7 +2,8 @@ import { printSchemaWithDirectives } from '@graphql-tools/utils'
 import { buildSchema, GraphQLSchema, isScalarType } from 'graphql'
 import type { Scalars } from './codegen/scalars'
 import { checkScalars } from './codegen/scalars'
-import { generateResolverTypes } from './codegen/types'
+import type { InputsModule } from './codegen/types'
+import { generateInputs, generateResolverTypes, NO_INPUTS } from './codegen/types'
 import type { Composed } from './modules/compose'
 import { NOT_COMPOSED } from './modules/compose'
 import type { Project } from './project'
@@ -15,11 +16,20 @@ export interface Combined {
   app: Composed
   schema: GraphQLSchema
   sdl: string
+  inputs: InputsModule
   resolverTypes: string
   problems: string[]
 }
 
-export const NOTHING: Combined = { loaded: [], app: NOT_COMPOSED, schema: new GraphQLSchema({ assumeValid: true }), sdl: '', resolverTypes: 'export interface Resolvers {}', problems: [] }
+export const NOTHING: Combined = {
+  loaded: [],
+  app: NOT_COMPOSED,
+  schema: new GraphQLSchema({ assumeValid: true }),
+  sdl: '',
+  inputs: NO_INPUTS,
+  resolverTypes: 'export interface Resolvers {}',
+  problems: [],
+}
 
 export async function combine(loaded: LoadedSource[], app: Composed, scalars: Scalars, project: Project, warn: (message: string) => void): Promise<Combined> {
   if (!loaded.length && !app.composed) return NOTHING
@@ -43,6 +53,7 @@ export async function combine(loaded: LoadedSource[], app: Composed, scalars: Sc
     app,
     schema,
     sdl: app.composed?.sdl ?? (loaded.length === 1 ? loaded[0]!.sdl : printSchemaWithDirectives(schema)),
+    inputs: await generateInputs(schema, scalars),
     resolverTypes: resolvable ? await generateResolverTypes(resolvable, scalars, project, app) : NOTHING.resolverTypes,
     problems: checkScalars(scalars, schema),
   }

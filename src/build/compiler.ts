@@ -2,11 +2,13 @@ import { NO_SCHEMA } from '../runtime/server/gateway/definition'
 import { openCache } from './cache'
 import { writeExtraOutputs } from './codegen/extra'
 import { resolveScalars } from './codegen/scalars'
+import { unmappedWarning } from './codegen/unmapped'
 import { combine, NOTHING } from './combine'
 import type { Operation } from './documents/registry'
 import { buildRegistry } from './documents/registry'
 import { scanDocuments } from './documents/scan'
 import { isInside } from './files'
+import { unsupportedGraphQL } from './graphql-version'
 import { composeApp, mayCompose, NOT_COMPOSED } from './modules/compose'
 import type { FoundModule } from './modules/discover'
 import { discoverModules } from './modules/discover'
@@ -17,6 +19,7 @@ import { saveSchema } from './saved-schema'
 import { mergesByDirectives } from './sources/directives'
 import type { LoadContext, LoadedSource, ReadSource } from './sources/load'
 import { readSource } from './sources/load'
+import { unlistedSchema } from './sources/unlisted'
 import { generateFiles } from './templates'
 import type { Files } from './templates/source-text'
 
@@ -104,7 +107,12 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     const sdl = failures.size ? undefined : combined.sdl
     if (sdl) problems.push(...unreadable, ...invalid)
     if (sdl && !problems.length) problems.push(...await problemsOf(() => writeExtraOutputs(sdl, registry, project)))
-    for (const [what, message] of deprecations) if (deprecated.size < deprecated.add(what).size) warn(message)
+    for (const [what, message] of deprecations) {
+      if (!deprecated.has(what)) warn(message)
+      deprecated.add(what)
+    }
+    const unmapped = unmappedWarning(combined.schema, registry, scalars)
+    if (unmapped) warn(unmapped)
 
     const operations = registry.operations.map(({ name, type, hash, file, variables, private: isPrivate }) =>
       ({ name, type, hash, file, variables, private: isPrivate }))
@@ -130,7 +138,17 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     const compilation = cache?.found ?? await generate(scan)
     if (!cache?.found && !compilation.problems.length) await cache?.keep({ ...compilation, warnings: [...warned] })
 
-    if (compilation.sdl) await saveSchema({ sdl: compilation.sdl, inputs: schemaInputs() }, project, warn)
+    const unsupported = unsupportedGraphQL()
+    if (unsupported && failures.size) return { ...compilation, problems: [unsupported] }
+    if (unsupported) warn(unsupported)
+
+    if (!compilation.sdl) return compilation
+    await saveSchema({ sdl: compilation.sdl, inputs: schemaInputs() }, project, warn)
+
+    const unlisted = unlistedSchema(project, schemaInputs())
+    // It is the likely cause of any "Cannot query field", so it comes before them.
+    if (unlisted && compilation.problems.length) compilation.problems.unshift(unlisted)
+    else if (unlisted) warn(unlisted)
     return compilation
   }
 

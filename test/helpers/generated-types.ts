@@ -47,7 +47,8 @@ export function createProgram(files) {
 
   function exportsOf(name) {
     const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(`/${name}`)))
-    return new Map(symbols.map(symbol => [symbol.name, checker.getDeclaredTypeOfSymbol(symbol)]))
+    const target = symbol => symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol
+    return new Map(symbols.map(symbol => [symbol.name, checker.getDeclaredTypeOfSymbol(target(symbol))]))
   }
   const errors = () => ts.getPreEmitDiagnostics(program).map(error => ts.formatDiagnostic(error, host).slice(0, 500))
   const hover = type => checker.typeToString(type, undefined, AS_IN_EDITOR)
@@ -117,7 +118,7 @@ function literalType(checker, value) {
   return value ? checker.getTrueType() : checker.getFalseType()
 }
 
-/** Expects each type of the plugin's among ours, and no other, for each `{ label: documents }`. */
+/** Expects each type of the plugin's among ours, and besides only their aliases. `cases` is `{ label: documents }`. */
 export async function expectTypesOfPlugin(schema, cases) {
   const files = {}
   const texts = Object.values(cases)
@@ -131,7 +132,9 @@ export async function expectTypesOfPlugin(schema, cases) {
   const spell = createSpeller(checker)
   for (const [index, label] of Object.keys(cases).entries()) {
     const [theirs, ours] = [exportsOf(`theirs${index}.d.ts`), exportsOf(`ours${index}.d.ts`)]
-    expect([...ours.keys()].sort(), label).toEqual([...theirs.keys()].sort())
+    const isAlias = name => [...theirs.keys()].some(other => other.toLowerCase() === name.toLowerCase())
+    const common = [...ours.keys()].filter(name => theirs.has(name) || !isAlias(name))
+    expect(common.sort(), label).toEqual([...theirs.keys()].sort())
     // The one generic type, which the plugin still writes.
     theirs.delete('Incremental')
     for (const [name, expected] of theirs) {

@@ -1,7 +1,8 @@
 import { expectTypeOf } from 'vitest'
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core'
-import type { PetKey, Size } from '#graphql/operations'
-import type { QueryResult, QueryVariables } from '#graphql/registry'
+import type { PetKey, SizesQuery, SizesQueryVariables } from '#graphql/operations'
+import { Size } from '#graphql/operations'
+import type { QueryName, QueryResult, QueryVariables } from '#graphql/registry'
 import { queries } from '#graphql/registry'
 import { odd_CasingVariablesSchema } from '#graphql/zod'
 
@@ -75,7 +76,7 @@ const counted = useGraphQLQuery('Count', { tag: maybe }, { enabled: !!maybe.valu
 expectTypeOf(counted.data.value).toEqualTypeOf<number | undefined>()
 // @ts-expect-error Nothing keeps it from running with no value.
 useGraphQLQuery('Count', { tag: maybe })
-// @ts-expect-error The same.
+// @ts-expect-error The same holds here.
 useGraphQLQuery('Count', { tag: maybe }, { lazy: true })
 // @ts-expect-error The variable must still be named.
 useGraphQLQuery('Count', {}, { enabled: () => !!maybe.value })
@@ -98,3 +99,30 @@ api.prefetch('Count')
 // @ts-expect-error It is a query.
 api.mutate('Hello')
 useNuxtApp().hook('graphql:response', ({ duration }) => void expectTypeOf(duration).toBeNumber())
+
+expectTypeOf(useGraphQLQuery('sizes', { among: Size.Small }).data.value).toEqualTypeOf<SizesQuery | undefined>()
+useGraphQLQuery('sizes', { among: ['SMALL', Size.Large] })
+useGraphQLQuery('sizes', { among: ref<Size | Size[]>('SMALL') })
+useGraphQLQuery('sizes', { among: ref<Size>() }, { enabled: () => true })
+api.query('sizes', { among: 'SMALL' })
+api.cache.invalidate('sizes', { among: 'SMALL' })
+// @ts-expect-error It is no size.
+useGraphQLQuery('sizes', { among: 'HUGE' })
+// @ts-expect-error This would be taken for two rows.
+useGraphQLQuery('sizes', { among: [], grid: [1, 2] })
+expectTypeOf<SizesQueryVariables['among']>().toEqualTypeOf<Size[]>()
+export function invalidateAny<Name extends QueryName>(name: Name, variables: QueryVariables<Name>) {
+  return api.cache.invalidate(name, variables)
+}
+
+useGraphQLMutation('Stock').mutate({ sizes: 'SMALL' })
+useGraphQLMutation('Stock', { onSuccess: data => data.stock, onError() {} }).mutate({ sizes: 'SMALL' })
+api.mutate('Stock', { sizes: 'SMALL' }, { throws: true, onSuccess: data => data.stock })
+const reading = useGraphQLMutation('Stock', { onSuccess: (_, { sizes }) => expectTypeOf(sizes).toEqualTypeOf<Size[]>() })
+reading.mutate({ sizes: ['SMALL'] })
+// @ts-expect-error The callback would get a string for its list.
+reading.mutate({ sizes: 'SMALL' })
+// @ts-expect-error The same holds here.
+api.mutate('Stock', { sizes: 'SMALL' }, { optimistic: (_, { sizes }) => sizes.map(String) })
+// @ts-expect-error There is no such option.
+useGraphQLMutation('Stock', { onSucess() {} })

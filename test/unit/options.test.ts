@@ -4,6 +4,9 @@ import { parseOptions } from '../../src/options'
 
 it.each([
   [{ endpoint: 'graphql' }, 'graphql.endpoint  Expected a path'],
+  [{ url: 'https://a.example' }, `graphql.url  Unknown option. An API elsewhere is a source: \`graphql: { schemas: {`],
+  [{ clients: {} }, 'graphql.clients  Unknown option. An API elsewhere is a source'],
+  [{ endpoint: 'https://a.example/graphql' }, 'at which this app answers. An API elsewhere is a source'],
   [{ shemas: {} }, 'graphql.shemas  Unknown option'],
   [{ schemas: { shop: { type: 'remote', url: 'shop.example' } } }, 'graphql.schemas.shop.url  Expected an http or https URL'],
   [{ schemas: { shop: { type: 'remote', timeout: '5s' } } }, 'graphql.schemas.shop.timeout'],

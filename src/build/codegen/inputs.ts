@@ -1,16 +1,19 @@
 // Variables, inputs and enums come from Codegen's plugin. It is kept from the results, which `./results` declares.
 import type { TypeScriptDocumentsPluginConfig } from '@graphql-codegen/typescript-operations'
-import type { DefinitionNode, DocumentNode, FragmentDefinitionNode, GraphQLSchema, NameNode } from 'graphql'
-import { Kind } from 'graphql'
+import type { DefinitionNode, DocumentNode, FragmentDefinitionNode, NameNode } from 'graphql'
+import { GraphQLSchema, Kind } from 'graphql'
 import type { Operation, Registry } from '../documents/registry'
+import type { InputType } from './input-types'
 import { typeNames } from './names'
+
+type Output = { prepend?: (string | null)[], content: string }
 
 /** Declares each operation's variables, and the inputs and enums that variables and results use. */
 export async function declareInputs(
   schema: GraphQLSchema,
   { operations, fragments }: Registry,
   config: TypeScriptDocumentsPluginConfig,
-): Promise<{ prepend?: (string | null)[], content: string }> {
+): Promise<Output> {
   const { plugin } = await import('@graphql-codegen/typescript-operations')
   const signatures = operations.map(operation => withoutSelections(operation, schema))
   const selections = operations.map(operation => asFragment(operation, schema))
@@ -26,6 +29,14 @@ export async function declareInputs(
   return { prepend, content: content.split('\n').filter(line => !emptyResults.has(line)).join('\n') }
 }
 
+/** Declares these inputs and enums, whoever uses them. */
+export async function declareTypes(types: InputType[], config: TypeScriptDocumentsPluginConfig): Promise<Output> {
+  const { plugin } = await import('@graphql-codegen/typescript-operations')
+  const schema = new GraphQLSchema({ types, assumeValid: true })
+  const documents = [{ document: documentOf([fragmentThatUses(types)]), type: 'external' as const }]
+  return plugin(schema, documents, config, { outputFile: 'inputs.d.ts' })
+}
+
 function withoutSelections(operation: Operation, schema: GraphQLSchema): DefinitionNode {
   const name = nameNode(typeNames(operation, schema).stem)
   return { ...operation.node, name, selectionSet: { kind: Kind.SELECTION_SET, selections: [] } }
@@ -37,6 +48,21 @@ function asFragment({ name, node }: Operation, schema: GraphQLSchema): FragmentD
     name: nameNode(name),
     typeCondition: { kind: Kind.NAMED_TYPE, name: nameNode(schema.getRootType(node.operation)!.name) },
     selectionSet: node.selectionSet,
+  }
+}
+
+function fragmentThatUses(types: InputType[]): FragmentDefinitionNode {
+  const name = nameNode('__inputs')
+  return {
+    kind: Kind.FRAGMENT_DEFINITION,
+    name,
+    typeCondition: { kind: Kind.NAMED_TYPE, name },
+    selectionSet: { kind: Kind.SELECTION_SET, selections: [] },
+    variableDefinitions: types.map(type => ({
+      kind: Kind.VARIABLE_DEFINITION,
+      variable: { kind: Kind.VARIABLE, name },
+      type: { kind: Kind.NAMED_TYPE, name: nameNode(type.name) },
+    })),
   }
 }
 

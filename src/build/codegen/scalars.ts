@@ -58,7 +58,7 @@ export function checkScalars(scalars: Scalars, schema: GraphQLSchema): string[] 
 }
 
 /** The type names in a type, without its literals, imports and property names. */
-function wordsOf(type: string): string[] {
+export function wordsOf(type: string): string[] {
   const bare = type.replace(/(["'`]).*?\1/g, '').replace(/import\(\s*\)[\w$.]*/g, '').replace(/[\w$]+\s*(?:\?\s*)?:/g, '')
   return bare.match(/\b[a-z_$][\w$]*/gi) ?? []
 }

@@ -1,8 +1,12 @@
 import type { GraphQLSchema } from 'graphql'
+import { isEnumType } from 'graphql'
 import type { Registry } from '../documents/registry'
 import type { Composed } from '../modules/compose'
 import type { Project } from '../project'
-import { declareInputs } from './inputs'
+import { documentAliases, exportAliases, inputAliases } from './aliases'
+import { declareEnumValues, enumValues } from './enums'
+import { importableTypes } from './input-types'
+import { declareInputs, declareTypes } from './inputs'
 import { schemasForJoins } from './joins'
 import { declareResults } from './results'
 import type { Scalars } from './scalars'
@@ -11,12 +15,46 @@ import { declareScalars, expandType } from './scalars'
 // The plugins are called directly: Codegen's core would print, rebuild and validate the schema for each of them.
 const COMMON = { namingConvention: 'keep', defaultScalarType: 'unknown', useTypeImports: true }
 
-/** `#graphql/operations`: results, variables, and the inputs and enums that they use. */
-export async function generateOperationTypes(schema: GraphQLSchema, registry: Registry, scalars: Scalars): Promise<string> {
+/** The part of `#graphql/operations` that follows the documents: results, variables, and the types that they use. */
+export async function generateOperationTypes(
+  schema: GraphQLSchema,
+  registry: Registry,
+  scalars: Scalars,
+): Promise<string> {
   const { declarations, config } = declareScalars(scalars, 'client')
   const inputs = await declareInputs(schema, registry, { ...COMMON, scalars: config, arrayInputCoercion: false })
   const results = declareResults(schema, registry, new Map(Object.entries(config)))
-  return assemble(declarations, [inputs, { content: results.join('\n') }])
+
+  // A type that is declared here hides its namesake in the other part, and so the enum's object too.
+  const declared = new Set(inputs.content.match(/(?<=^export type )\w+/gm))
+  const enums = importableTypes(schema, scalars).filter(({ name }) => declared.has(name)).filter(isEnumType)
+  const ours = [...results, ...declareEnumValues(enums), ...exportAliases(documentAliases(schema, registry))]
+  return assemble(declarations, [inputs, { content: ours.join('\n') }])
+}
+
+export interface InputsModule {
+  /** The objects of the enums. */
+  code: string
+  declarations: string
+}
+
+export const NO_INPUTS: InputsModule = { code: 'export {}', declarations: 'export {}' }
+
+/** The part that follows the schema alone, and that an edit to a document leaves as it is: all inputs and enums. */
+export async function generateInputs(schema: GraphQLSchema, scalars: Scalars): Promise<InputsModule> {
+  const types = importableTypes(schema, scalars)
+  if (!types.length) return NO_INPUTS
+  const { declarations, config } = declareScalars(scalars, 'client')
+  const inputs = await declareTypes(types, { ...COMMON, scalars: config })
+
+  const enums = types.filter(isEnumType)
+  const aliases = inputAliases(schema, types)
+  const enumAliases = aliases.filter(({ name }) => isEnumType(schema.getType(name)))
+  const ours = [...declareEnumValues(enums), ...exportAliases(aliases)]
+  return {
+    code: [...enumValues(enums), ...exportAliases(enumAliases), 'export {}'].join('\n'),
+    declarations: assemble(declarations, [inputs, { content: ours.join('\n') }]),
+  }
 }
 
 // A module's resolver returns part of an object, and other resolvers, or a remote, supply the rest.

@@ -48,7 +48,8 @@ export function addNameWarnings(project: Project, generation: Generation, nuxt: 
 /** Where the name first stands in the file as the user wrote it. */
 function placeOf(name: string, file: string): string {
   const text = readFileSync(file, 'utf8')
-  const [start] = [...'\'"`'].map(quote => text.indexOf(quote + name + quote)).filter(at => at >= 0).sort((a, b) => a - b)
+  const places = [...'\'"`'].map(quote => text.indexOf(quote + name + quote))
+  const [start] = places.filter(at => at >= 0).sort((a, b) => a - b)
   if (start === undefined) return ''
   const { line, column } = getLocation(new Source(text), start)
   return `:${line}:${column}`

@@ -21,13 +21,16 @@ export interface Model extends Combined {
  */
 export async function generateFiles(model: Model, project: Project, warn: (message: string) => void): Promise<Files> {
   const { schema, registry, scalars } = model
+  const hasDocuments = registry.operations.length > 0 || registry.fragments.length > 0
+  const operationTypes = hasDocuments && await generateOperationTypes(schema, registry, scalars)
   return {
     ...registryFiles(registry, schema, project),
     ...serverFiles(model, project),
     ...moduleFiles(model.app, project),
     ...project.options.codegen.zod && zodFiles(model, project, warn),
-    'operations.js': lines('export {}'),
-    'operations.d.ts': lines(registry.operations.length || registry.fragments.length ? await generateOperationTypes(schema, registry, scalars) : 'export {}'),
+    'operations.js': lines(model.inputs.code),
+    'operations.d.ts': lines(operationTypes, `export * from './inputs'`),
+    'inputs.d.ts': lines(model.inputs.declarations),
     'resolvers.js': lines('export {}'),
     'resolvers.d.ts': lines(model.resolverTypes),
     'app.js': lines(`export const endpoint = ${literal(project.options.endpoint)}`),

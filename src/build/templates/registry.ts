@@ -1,4 +1,5 @@
-import type { GraphQLSchema } from 'graphql'
+import type { GraphQLSchema, TypeNode } from 'graphql'
+import { Kind } from 'graphql'
 import type { OperationType } from '../../runtime/shared/wire'
 import { typeNames } from '../codegen/names'
 import type { Operation, Registry } from '../documents/registry'
@@ -19,7 +20,10 @@ export function registryFiles(registry: Registry, schema: GraphQLSchema, project
 
   const entry = (operation: Operation): string => {
     const { result, variables } = typeNames(operation, schema)
-    return `  ${literal(operation.name)}: { result: Types.${result}, variables: Types.${variables} }`
+    const lists = listVariables(operation).map(name => literal(name)).join(' | ')
+    const coerced = lists ? `OneForList<Types.${variables}, ${lists}>` : 'never'
+    const types = `result: Types.${result}, variables: Types.${variables}, coerced: ${coerced}`
+    return `  ${literal(operation.name)}: { ${types} }`
   }
   const declarations = KINDS.flatMap(({ type, plural, Type }) => {
     const all = registry.operations.filter(operation => operation.type === type)
@@ -30,6 +34,8 @@ export function registryFiles(registry: Registry, schema: GraphQLSchema, project
       ...type === 'subscription' ? [] : [`export type Server${Type}Name = keyof ${Type}Types`],
       `export type ${Type}Result<Name extends keyof ${Type}Types> = ${Type}Types[Name]['result']`,
       `export type ${Type}Variables<Name extends keyof ${Type}Types> = ${Type}Types[Name]['variables']`,
+      `export type ${Type}Input<Name extends keyof ${Type}Types>`,
+      `  = ${Type}Variables<Name> | ${Type}Types[Name]['coerced']`,
       `export const ${plural}: { readonly [Name in ${Type}Name]: OperationDocument<${Type}Result<Name>, ${Type}Variables<Name>> }`,
     ]
   })
@@ -38,6 +44,7 @@ export function registryFiles(registry: Registry, schema: GraphQLSchema, project
     'registry.js': lines(KINDS.map(({ plural }) => `export * as ${plural} from './registry/${plural}.js'`)),
     'registry.d.ts': lines(
       `import type { OperationDocument } from ${runtimeSpecifier(project, 'shared/document')}`,
+      `import type { OneForList } from ${runtimeSpecifier(project, 'shared/arguments')}`,
       `import type * as Types from './operations'`,
       declarations,
       'export {}',
@@ -45,6 +52,16 @@ export function registryFiles(registry: Registry, schema: GraphQLSchema, project
     'registry/fragments.js': lines([...fragments].map(({ node }) => `export const $${node.name.value} = ${nodeLiteral(node)}`), 'export {}'),
     ...Object.fromEntries(KINDS.map(({ type, plural }) => [`registry/${plural}.js`, documentsModule(open.filter(operation => operation.type === type))])),
   }
+}
+
+/** Not lists of lists, where `[1, 2]` would look like one item, and be taken for two. */
+function listVariables({ node }: Operation): string[] {
+  const nullable = (type: TypeNode): TypeNode => type.kind === Kind.NON_NULL_TYPE ? type.type : type
+  const isFlatList = (type: TypeNode): boolean =>
+    type.kind === Kind.LIST_TYPE && nullable(type.type).kind === Kind.NAMED_TYPE
+  return (node.variableDefinitions ?? [])
+    .filter(({ type }) => isFlatList(nullable(type)))
+    .map(({ variable }) => variable.name.value)
 }
 
 function documentsModule(operations: Operation[]): string {

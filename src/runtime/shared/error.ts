@@ -49,8 +49,8 @@ export function toOutcome(body: string | ResponseBody, status: number): Outcome 
     const message = errors?.[0]?.message
     const error = message === undefined ? undefined : new GraphQLRequestError({ message, kind: 'graphql', status, errors: errors! })
     const { types, ...others } = extensions ?? {}
-    const outcome = { data: data ?? undefined, error, types, extensions: Object.keys(others).length ? others : undefined }
-    if (error || (data && status < 300)) return outcome
+    const rest = Object.keys(others).length ? others : undefined
+    if (error || (data && status < 300)) return { data: data ?? undefined, error, types, extensions: rest }
   }
   catch { /* A proxy's error page, most likely. */ }
   return networkFailure(`The server answered ${status} with no GraphQL response.`, status)

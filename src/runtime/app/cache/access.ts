@@ -4,7 +4,7 @@ import type { ReactiveHeaders } from './calls'
 import { snapshot } from './calls'
 import { clone } from './key'
 import type { Access } from './writes'
-import type { QueryName, QueryResult, QueryVariables } from '#graphql/registry'
+import type { QueryName, QueryResult, QueryInput } from '#graphql/registry'
 
 /** A query that was given `headers` has an entry of its own. */
 interface EntryOptions {
@@ -15,12 +15,12 @@ export interface GraphQLCacheAccess {
   /** A copy of the last known data, with optimistic writes applied. */
   read: <Name extends QueryName>(
     name: Name,
-    ...args: VariablesThen<QueryVariables<Name>, [options?: EntryOptions]>
+    ...args: VariablesThen<QueryInput<Name>, [options?: EntryOptions]>
   ) => QueryResult<Name> | undefined
   /** Sets a query's data. A function gets a copy of the data, and is not called if there is none. */
   write: <Name extends QueryName>(
     name: Name,
-    variables: VariablesArgument<QueryVariables<Name>>,
+    variables: VariablesArgument<QueryInput<Name>>,
     data: QueryResult<Name> | ((current: QueryResult<Name>) => QueryResult<Name> | undefined),
     options?: EntryOptions,
   ) => void

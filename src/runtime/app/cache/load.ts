@@ -43,7 +43,9 @@ export function createLoader({ nuxtApp, store, pages, persistence }: LoaderParts
   /** Fills the entry from a payload or localStorage if it may, and says whether it needs no request. */
   function answerLocally(key: string, entry: Entry, policy: Policy, usesPage: boolean): boolean {
     // One render shows one result, errors included, so that the payload matches the page.
-    if (import.meta.server) return !entry.flight && (entry.status === 'fresh' || (entry.status === 'failed' && usesPage))
+    if (import.meta.server) {
+      return !entry.flight && (entry.status === 'fresh' || (entry.status === 'failed' && usesPage))
+    }
     if (entry.flight) return isStatic && pages.adopt(key)
     if (entry.isPrefetched && !policy.isRefused && isOwnAndYounger(entry, PREFETCH_MS)) return true
 

@@ -13,7 +13,7 @@ import { cleared } from './clear'
 import { queriesNamed } from './key'
 import type { Session } from './session'
 import { plainVariables } from './variables'
-import type { QueryName } from '#graphql/registry'
+import type { MutationInput, MutationName, MutationResult, MutationVariables, QueryName } from '#graphql/registry'
 
 export interface GraphQLMutationOptions<Result, Variables> {
   headers?: ReactiveHeaders
@@ -26,6 +26,21 @@ export interface GraphQLMutationOptions<Result, Variables> {
   /** After any error, once optimistic writes are rolled back. */
   onError?: (error: GraphQLRequestError, variables: Variables) => unknown
 }
+
+/** A mutation's options, from which the types of its callbacks are inferred. */
+export type MutationOptionsWith<Name extends MutationName, Optimistic, OnSuccess, OnError>
+  = GraphQLMutationOptions<MutationResult<Name>, MutationVariables<Name>>
+    & { optimistic?: Optimistic, onSuccess?: OnSuccess, onError?: OnError }
+
+type TakesVariables<Callback> = Callback extends (first: never) => unknown
+  ? false
+  : Callback extends (...args: never) => unknown ? true : false
+
+/** Callbacks get the variables as they were given. So if one takes them, a list must be a list. */
+export type InputBeside<Name extends MutationName, Optimistic, OnSuccess, OnError>
+  = true extends TakesVariables<Optimistic> | TakesVariables<OnSuccess> | TakesVariables<OnError>
+    ? MutationVariables<Name>
+    : MutationInput<Name>
 
 export type AnyMutationOptions = GraphQLMutationOptions<unknown, Variables>
 

@@ -1,6 +1,6 @@
 import type { VariablesThen } from '../../shared/arguments'
 import type { GraphQLOutcome } from '../../shared/error'
-import type { GraphQLMutationOptions } from '../cache/mutate'
+import type { InputBeside, MutationOptionsWith } from '../cache/mutate'
 import type { ReactiveVariables } from '../cache/variables'
 import type { GraphQLCache } from './cache'
 import type { OneOffOptions } from './one-off'
@@ -11,7 +11,7 @@ import type {
   MutationVariables,
   QueryName,
   QueryResult,
-  QueryVariables,
+  QueryInput,
 } from '#graphql/registry'
 
 type Shaping = 'default' | 'transform' | 'pick' | 'getCachedData' | 'middleware'
@@ -30,7 +30,7 @@ type Answer<Throws, Data, Default = undefined> = Throws extends true
   : Omit<GraphQLOutcome, 'data'> & { data: Data | OrSame<Default, Data> }
 
 type Arguments<Name extends QueryName, Options>
-  = VariablesThen<QueryVariables<Name>, [options?: Options], ReactiveVariables<QueryVariables<Name>>>
+  = VariablesThen<QueryInput<Name>, [options?: Options], ReactiveVariables<QueryInput<Name>>>
 
 export interface BoundGraphQL {
   /** Fetches a query once. It shares the cache with the composables. */
@@ -46,11 +46,18 @@ export interface BoundGraphQL {
   ) => Promise<Answer<Throws, Picked<Data, Keys>, Default>>
 
   /** Runs a mutation, and refreshes the queries that it may have changed. */
-  mutate: <Name extends MutationName, Throws extends boolean = false>(
+  mutate: <
+    Name extends MutationName,
+    Throws extends boolean = false,
+    Optimistic = unknown,
+    OnSuccess = unknown,
+    OnError = unknown,
+  >(
     name: Name,
     ...args: VariablesThen<
       MutationVariables<Name>,
-      [options?: GraphQLMutationOptions<MutationResult<Name>, MutationVariables<Name>> & Throwing<Throws>]
+      [options?: MutationOptionsWith<Name, Optimistic, OnSuccess, OnError> & Throwing<Throws>],
+      InputBeside<Name, Optimistic, OnSuccess, OnError>
     >
   ) => Promise<Answer<Throws, MutationResult<Name>>>
 

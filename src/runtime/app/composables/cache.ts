@@ -6,14 +6,14 @@ import type { Session } from '../cache/session'
 import { useSession } from '../cache/session'
 import { plainVariables } from '../cache/variables'
 import { accessTo } from '../cache/writes'
-import type { QueryName, QueryVariables } from '#graphql/registry'
+import type { QueryName, QueryInput } from '#graphql/registry'
 
 export interface GraphQLCache extends GraphQLCacheAccess {
   /**
    * Marks all queries, those of one name, or one set of variables as stale.
    * Resolves when the mounted ones have refetched.
    */
-  invalidate: <Name extends QueryName>(name?: Name, variables?: QueryVariables<Name>) => Promise<void>
+  invalidate: <Name extends QueryName>(name?: Name, variables?: QueryInput<Name>) => Promise<void>
   /** For sign-out: drops all results, stored ones and late replies too, and restarts mounted queries and streams. */
   clear: () => void
 }

@@ -14,7 +14,7 @@ import type { PageList } from './later-pages'
 import { createLaterPages } from './later-pages'
 import { awaitable, startQuery } from './query'
 import type { Awaitable, GraphQLQuery, VariablesIf, WatchOptions } from './query-types'
-import type { QueryName, QueryResult, QueryVariables } from '#graphql/registry'
+import type { QueryName, QueryResult, QueryInput } from '#graphql/registry'
 
 export interface GraphQLInfiniteQueryOptions<Page, Variables> extends WatchOptions {
   /** The variables of the next page, laid over those of the first, or null after the last page. */
@@ -33,8 +33,8 @@ export interface GraphQLInfiniteQuery<Page> extends Pick<GraphQLQuery<Page>, 're
 /** A query by pages. A refresh fetches the loaded pages again, in order, and shows them together. */
 export function useGraphQLInfiniteQuery<Name extends QueryName, Enabled extends WatchOptions['enabled'] = undefined>(
   name: Name,
-  variables: VariablesArgument<QueryVariables<Name>, ReactiveVariables<VariablesIf<Enabled, QueryVariables<Name>>>>,
-  { next, ...options }: GraphQLInfiniteQueryOptions<QueryResult<Name>, QueryVariables<Name>> & { enabled?: Enabled },
+  variables: VariablesArgument<QueryInput<Name>, ReactiveVariables<VariablesIf<Enabled, QueryInput<Name>>>>,
+  { next, ...options }: GraphQLInfiniteQueryOptions<QueryResult<Name>, QueryInput<Name>> & { enabled?: Enabled },
 ): Awaitable<GraphQLInfiniteQuery<QueryResult<Name>>> {
   type Page = QueryResult<Name>
   const session = useSession()

@@ -3,12 +3,12 @@ import { computed, onScopeDispose, shallowRef } from 'vue'
 import type { VariablesThen } from '../../shared/arguments'
 import type { GraphQLOutcome, GraphQLRequestError, Outcome } from '../../shared/error'
 import type { HeaderMap, Variables } from '../../shared/wire'
-import type { AnyMutationOptions, GraphQLMutationOptions } from '../cache/mutate'
+import type { AnyMutationOptions, InputBeside, MutationOptionsWith } from '../cache/mutate'
 import { runMutation } from '../cache/mutate'
 import type { Observer } from '../cache/observer'
 import { useSession } from '../cache/session'
 import { logUnreadErrors } from '../dev/unread'
-import type { MutationName, MutationResult, MutationVariables } from '#graphql/registry'
+import type { MutationName, MutationResult } from '#graphql/registry'
 
 export interface GraphQLMutation<Result, Variables> {
   /** Never rejects. */
@@ -20,11 +20,19 @@ export interface GraphQLMutation<Result, Variables> {
   pending: Readonly<Ref<boolean>>
 }
 
-export function useGraphQLMutation<Name extends MutationName>(
+export function useGraphQLMutation<
+  Name extends MutationName,
+  Optimistic = unknown,
+  OnSuccess = unknown,
+  OnError = unknown,
+>(
   name: Name,
-  options?: GraphQLMutationOptions<MutationResult<Name>, MutationVariables<Name>>,
-): GraphQLMutation<MutationResult<Name>, MutationVariables<Name>>
-export function useGraphQLMutation(name: string, options: AnyMutationOptions = {}): GraphQLMutation<unknown, Variables> {
+  options?: MutationOptionsWith<Name, Optimistic, OnSuccess, OnError>,
+): GraphQLMutation<MutationResult<Name>, InputBeside<Name, Optimistic, OnSuccess, OnError>>
+export function useGraphQLMutation(
+  name: string,
+  options: AnyMutationOptions = {},
+): GraphQLMutation<unknown, Variables> {
   const session = useSession()
   const { store } = session
   const data = shallowRef<unknown>()

@@ -18,7 +18,7 @@ import type {
   VariablesIf,
   WatchOptions,
 } from './query-types'
-import type { QueryName, QueryResult, QueryVariables } from '#graphql/registry'
+import type { QueryName, QueryResult, QueryInput } from '#graphql/registry'
 
 /** A query as reactive state. It runs in process during SSR, and follows its variables and the cache in the browser. */
 export function useGraphQLQuery<
@@ -30,9 +30,9 @@ export function useGraphQLQuery<
 >(
   name: Name,
   ...args: VariablesThen<
-    QueryVariables<Name>,
+    QueryInput<Name>,
     [options?: GraphQLQueryOptions<QueryResult<Name>, Data, Keys, Default> & { enabled?: Enabled }],
-    ReactiveVariables<VariablesIf<Enabled, QueryVariables<Name>>>
+    ReactiveVariables<VariablesIf<Enabled, QueryInput<Name>>>
   >
 ): Awaitable<GraphQLQuery<Picked<Data, Keys> | OrSame<Default, Picked<Data, Keys>>>>
 export function useGraphQLQuery(name: string, variables?: unknown, options?: object): Awaitable<GraphQLQuery<unknown>> {
@@ -41,7 +41,11 @@ export function useGraphQLQuery(name: string, variables?: unknown, options?: obj
 }
 
 /** Gives the query, and what navigation waits for. */
-export function startQuery(name: string, variables: unknown, options: AnyOptions = {}): [GraphQLQuery<unknown>, unknown] {
+export function startQuery(
+  name: string,
+  variables: unknown,
+  options: AnyOptions = {},
+): [GraphQLQuery<unknown>, unknown] {
   const session = useSession()
   const call = computed(() => snapshot(session.nuxtApp, 'query', name, variables, options))
   const state = createQueryState(session, call, options)

@@ -17,7 +17,7 @@ import type { RetryOptions } from '../transport/stream'
 import type { Listener, StreamStatus } from '../transport/streams'
 import type { GraphQLCache } from './cache'
 import { cacheOf } from './cache'
-import type { QueryName, SubscriptionName, SubscriptionResult, SubscriptionVariables } from '#graphql/registry'
+import type { QueryName, SubscriptionName, SubscriptionResult, SubscriptionInput } from '#graphql/registry'
 
 export interface GraphQLSubscriptionOptions<Result> {
   /** With false, nothing connects until `start`. */
@@ -44,9 +44,9 @@ export interface GraphQLSubscription<Result> {
 export function useGraphQLSubscription<Name extends SubscriptionName>(
   name: Name,
   ...args: VariablesThen<
-    SubscriptionVariables<Name>,
+    SubscriptionInput<Name>,
     [options?: GraphQLSubscriptionOptions<SubscriptionResult<Name>>],
-    ReactiveVariables<SubscriptionVariables<Name>>
+    ReactiveVariables<SubscriptionInput<Name>>
   >
 ): GraphQLSubscription<SubscriptionResult<Name>>
 export function useGraphQLSubscription(

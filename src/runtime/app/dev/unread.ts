@@ -55,7 +55,8 @@ function logLater(nuxtApp: App, name: string, error: Failure): void {
 
   setTimeout(() => {
     // A page that waits for another query has yet to render this one's error.
-    const isRendering = nuxtApp.isHydrating || [...nuxtApp._graphql!.store.observers].some(({ isMounting }) => isMounting)
+    const observers = [...nuxtApp._graphql!.store.observers]
+    const isRendering = nuxtApp.isHydrating || observers.some(({ isMounting }) => isMounting)
     if (isRendering) logLater(nuxtApp, name, error)
     else logIfUnread(nuxtApp, name, error)
   }, GRACE_MS)

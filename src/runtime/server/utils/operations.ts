@@ -7,9 +7,9 @@ import { answerMasked } from '../http/nitro/load-bridge'
 import type { ServerEvent } from '#graphql-stitch/platform'
 import type {
   MutationResult,
-  MutationVariables,
+  MutationInput,
   QueryResult,
-  QueryVariables,
+  QueryInput,
   ServerMutationName,
   ServerQueryName,
 } from '#graphql/registry'
@@ -22,7 +22,7 @@ export interface ServerGraphQLOptions {
 export interface ServerGraphQLMutation<Name extends ServerMutationName> {
   /** Never rejects. */
   mutate: (
-    ...args: VariablesThen<MutationVariables<Name>, [headers?: HeaderMap]>
+    ...args: VariablesThen<MutationInput<Name>, [headers?: HeaderMap]>
   ) => Promise<GraphQLOutcome<MutationResult<Name>>>
 }
 
@@ -31,15 +31,15 @@ async function run<Data>(event: ServerEvent, call: Call): Promise<GraphQLOutcome
     throw new TypeError(`The first argument must be the request's event, as in \`(event, 'Hello')\`.`)
   }
   const { body, status } = await answerMasked(bridge => bridge.callForServer(event, call))
-  const { data, error } = toOutcome(body, status)
-  return { data: data as Data | undefined, error }
+  const { data, error, extensions } = toOutcome(body, status)
+  return { data: data as Data | undefined, error, ...extensions && { extensions } }
 }
 
 /** Runs a query in process, for the user of `event`. */
 export function useServerGraphQLQuery<Name extends ServerQueryName>(
   event: ServerEvent,
   name: Name,
-  ...[variables, options]: VariablesThen<QueryVariables<Name>, [options?: ServerGraphQLOptions]>
+  ...[variables, options]: VariablesThen<QueryInput<Name>, [options?: ServerGraphQLOptions]>
 ): Promise<GraphQLOutcome<QueryResult<Name>>> {
   const headers = mergeHeaders(options?.headers)
   return run(event, { name, type: 'query', variables: variables as Variables ?? {}, headers })

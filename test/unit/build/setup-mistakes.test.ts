@@ -1,0 +1,25 @@
+import { describe, expect, it } from 'vitest'
+import { compile, compileAgainst } from '../../helpers/project'
+
+const REMOTE = 'type Query { price: Int }'
+const LOCAL = `import { buildSchema } from 'graphql'\nexport const schema = buildSchema('type Query { hello: String }')`
+
+describe('only a remote is added to `schemas`, beside `server/graphql/schema.ts`', () => {
+  const cure = /^server\/graphql\/schema\.ts {2}This schema is not served.*`local: \{ type: 'local', path: 'server/
+
+  it('comes before the errors that it causes', async () => {
+    const { problems } = await compileAgainst(REMOTE, { 'server/graphql/schema.ts': LOCAL, 'a.gql': 'query A { hello }' })
+    expect(problems).toEqual([expect.stringMatching(cure), expect.stringContaining('Cannot query field "hello"')])
+  })
+
+  it('is a warning where nothing fails', async () => {
+    const { problems, warnings } = await compileAgainst(REMOTE, { 'server/graphql/schema.ts': LOCAL })
+    expect([problems, warnings]).toEqual([[], [expect.stringMatching(cure)]])
+  })
+
+  it('is nothing where another source imports the file', async () => {
+    const files = { 'server/graphql/schema.ts': LOCAL, 'server/own.ts': `export { schema } from './graphql/schema'` }
+    const { problems, warnings } = await compile(files, { schemas: { own: { type: 'local', path: 'server/own.ts' } } })
+    expect([problems, warnings]).toEqual([[], []])
+  })
+})
