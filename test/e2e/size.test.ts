@@ -56,7 +56,10 @@ describeWith('chromium')('a page with one query and one mutation', () => {
   })
 
   it('loads no code for streams, uploads, localStorage, pagination, polling, hooks or `useGraphQL`', async () => {
-    const marks = ['event-stream-token', 'FileList', 'expires:', 'fetchNextPage', 'document.hidden', 'isStarting', 'online', 'throws']
+    const marks = [
+      'event-stream-token', 'FileList', 'expires:', 'fetchNextPage', 'document.hidden', 'isStarting', 'online',
+      'throws',
+    ]
     const found = texts => marks.filter(mark => texts.some(text => text.includes(mark)))
     const usingAll = filesIn(join(await built('app'), '.output/public')).map(file => read(file))
     expect([found(await scriptsOf(roots.small)), found(usingAll)]).toEqual([[], marks])

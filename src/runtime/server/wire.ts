@@ -29,6 +29,7 @@ import { createAdHocDocuments } from './pipeline/limits/documents'
 import { createObserver } from './pipeline/observers'
 import { createPipeline } from './pipeline/pipeline'
 import { createRoles } from './pipeline/roles/roles'
+import { forwardExtensions } from './remote/extensions'
 import { createChannels } from './streams/channels'
 
 /** The sources and modules as one schema. The build does this too, to learn what the server will show. */
@@ -92,6 +93,7 @@ export function wireServer(definition: Definition, host: Host): GraphQLServer {
   })
   const steps = [
     ...hostSteps(capabilities),
+    remotes.some(remote => remote.forwardExtensions) && forwardExtensions,
     (sourceRules.length > 0 || cache) && createExecutionStep(composition?.guardOf),
     roles?.step,
     cache?.step,

@@ -74,7 +74,8 @@ function unknownName(name: string, { from }: Attempt, { operations, leftOut }: C
   return `There is no operation "${name}".${suggestion || ' Write it in a `.gql` file, such as under `app/`.'}`
 }
 
-function wrongVariables({ variables = [], refusals = [] }: Attempt, { name, file, variables: declared }: Known): string[] {
+function wrongVariables({ variables = [], refusals = [] }: Attempt, known: Known): string[] {
+  const { name, file, variables: declared } = known
   const unused = declared.filter(variable => !variables.includes(variable))
 
   function cureFor(variable: string): string {
@@ -86,8 +87,12 @@ function wrongVariables({ variables = [], refusals = [] }: Attempt, { name, file
 
   return [
     ...undeclared.map(variable => `"${name}" has no variable "${variable}", so it is ignored.${cureFor(variable)}`),
-    ...refusals.map(refusal => `"${name}" (${file}) was refused. ${refusal.replace(/(?<![.?])$/, '.')} ${cureOf(refusal)}`),
+    ...refusals.map(refusal => `"${name}" (${file}) was refused. ${asSentence(refusal)} ${cureOf(refusal)}`),
   ]
+}
+
+function asSentence(text: string): string {
+  return /[.?]$/.test(text) ? text : `${text}.`
 }
 
 function cureOf(refusal: string): string {

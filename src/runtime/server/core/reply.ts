@@ -3,10 +3,11 @@ import type { HttpExtension, MaskOptions } from './errors'
 import { maskError } from './errors'
 import type { Reply, Result } from './result'
 
-/** A result as JSON. `extra` is the JSON of its `extensions`, for a result that has none. */
-export function serialize({ data, errors, extensions, json }: Result, extra?: string): string {
-  const text = json ?? JSON.stringify({ errors: errors?.map(format), data, extensions })
-  return extra ? `${text.slice(0, text.lastIndexOf('}'))},"extensions":${extra}}` : text
+/** A result as JSON. `extra` is laid over its `extensions`. */
+export function serialize({ data, errors, extensions: own, json }: Result, extra?: object): string {
+  if (json) return extra ? `${json.slice(0, json.lastIndexOf('}'))},"extensions":${JSON.stringify(extra)}}` : json
+  const extensions = own && extra ? { ...own, ...extra } : own ?? extra
+  return JSON.stringify({ errors: errors?.map(format), data, extensions })
 }
 
 function format(error: GraphQLError): GraphQLFormattedError {
@@ -17,7 +18,7 @@ function format(error: GraphQLError): GraphQLFormattedError {
 }
 
 /** The reply for a masked result. As in Yoga, the highest `extensions.http.status` wins. */
-export function toReply(result: Result, extra?: string): Reply {
+export function toReply(result: Result, extra?: object): Reply {
   const body = serialize(result, extra)
   const reply: Reply = { status: 200, body, data: result.json && result.data, hasErrors: !!result.errors }
   for (const error of result.errors ?? []) applyHttp(reply, error.extensions.http as HttpExtension | undefined)

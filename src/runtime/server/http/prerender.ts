@@ -44,7 +44,7 @@ export function createPrerenderer({ sharesData }: { sharesData: boolean }): Prer
 
   const review: Prerenderer['review'] = (request, call, answer, from) => {
     const errors = errorsOf(answer)
-    const outage = errors.find(({ extensions }) => String(extensions?.code).startsWith('REMOTE_'))
+    const outage = errors.find(isFailedCall)
     const failed = failedCalls.get(request) ?? new Set()
     failedCalls.set(request, failed)
     // A query's key holds its own headers, and not those of the hook, in which a renewed token would differ.
@@ -69,6 +69,12 @@ export function createPrerenderer({ sharesData }: { sharesData: boolean }): Prer
   }
 
   return { share, review }
+}
+
+/** Whether a remote gave no GraphQL reply. */
+function isFailedCall({ extensions = {} }: GraphQLErrorEntry): boolean {
+  const { code, remote } = extensions
+  return String(code).startsWith('REMOTE_') || (code === 'UNAUTHENTICATED' && !!remote)
 }
 
 function isRouteItself(request: HttpRequest): boolean {

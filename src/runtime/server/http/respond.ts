@@ -31,7 +31,7 @@ export function respondDirectly(run: Pipeline['run'], options: MaskOptions): Res
     const output = await run(operation, variables, caller)
     if (isStream(output)) return { status: 200, stream: output }
     try {
-      return toReply(output, withTypes ? JSON.stringify({ types: operation.own!.types }) : undefined)
+      return toReply(output, withTypes ? { types: operation.own!.types } : undefined)
     }
     catch (error) {
       // A scalar may have let through what JSON cannot hold.

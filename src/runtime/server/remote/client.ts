@@ -18,6 +18,7 @@ import { createCircuit } from './circuit'
 import { messageInText, quote } from './excerpt'
 import type { Incoming, Outgoing, Task } from './exchange'
 import { fetchTransport, fromResponse, toResponse } from './exchange'
+import { noteExtensions } from './extensions'
 import { Failure } from './failure'
 import { flightsFor } from './flights'
 import { createNodeTransport } from './node-transport'
@@ -135,7 +136,8 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
     const request = describe(operation, variables, context)
     const accept = (incoming: Incoming): Result => {
       if (remote.forwardSetCookie) context[CALLER]?.addCookies([incoming.headers['set-cookie'] ?? []].flat())
-      return parseReply(incoming)
+      if (!remote.forwardExtensions) return parseReply(incoming)
+      return parseReply(incoming, extensions => noteExtensions(context, name, extensions))
     }
 
     try {

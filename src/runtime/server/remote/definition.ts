@@ -19,6 +19,7 @@ export interface RemoteSettings {
   streamTransport?: StreamTransport
   forwardHeaders: string[]
   forwardSetCookie: boolean
+  forwardExtensions: boolean
   dedupe?: boolean
   timeout: number
   retry: number

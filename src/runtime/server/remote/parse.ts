@@ -4,31 +4,45 @@ import { RemoteError } from '../core/remote-error'
 import type { Result } from '../core/result'
 import { messageInJSON, messageInText } from './excerpt'
 import type { Incoming } from './exchange'
+import type { Extensions } from './extensions'
 import { Failure } from './failure'
 
 /** A remote's reply as a result. Throws unless it is a GraphQL response, whatever its status and content type. */
-export function parseReply({ status, text }: Pick<Incoming, 'status' | 'text'>): Result {
-  let body: unknown
+export function parseReply(
+  { status, text }: Pick<Incoming, 'status' | 'text'>,
+  onExtensions?: (extensions: Extensions) => void,
+): Result {
+  let body: Record<string, unknown>
   try {
     body = JSON.parse(text)
   }
   catch {
-    const detail = text ? 'its body is not JSON' : 'its body is empty'
-    throw new Failure('REMOTE_BAD_RESPONSE', detail, status, { said: messageInText(text) })
+    throw notGraphQL(text ? 'its body is not JSON' : 'its body is empty', status, messageInText(text))
   }
   const result = toResult(body, status)
-  const holdsOnlyData = !result.errors && Object.keys(body as object).length === 1
+  if (isRecord(body.extensions)) onExtensions?.(body.extensions)
+  const holdsOnlyData = !result.errors && Object.keys(body).length === 1
   return holdsOnlyData ? { data: result.data, json: text } : result
 }
 
 export function toResult(body: unknown, status = 200): Result {
   const { data, errors = [] } = isRecord(body) ? { data: body.data, errors: body.errors ?? undefined } : {}
   if (Array.isArray(errors) && errors.every(isEntry) && (data == null || isRecord(data))) {
-    if (errors.length) return { data, errors: errors.map(toRemoteError) }
+    const entries = status === 401 ? errors.map(asUnauthenticated) : errors
+    if (entries.length) return { data, errors: entries.map(toRemoteError) }
     if (data && status < 300) return { data }
   }
-  const said = messageInJSON(body)
-  throw new Failure('REMOTE_BAD_RESPONSE', 'its JSON has neither `data` nor valid `errors`', status, { said })
+  throw notGraphQL('its JSON has neither `data` nor valid `errors`', status, messageInJSON(body))
+}
+
+function notGraphQL(detail: string, status: number, said: string): Failure {
+  return new Failure(status === 401 ? 'UNAUTHENTICATED' : 'REMOTE_BAD_RESPONSE', detail, status, { said })
+}
+
+/** Our own response has status 200, so the errors must say it. A code of the remote's own stays. */
+function asUnauthenticated(entry: GraphQLFormattedError): GraphQLFormattedError {
+  const own = isRecord(entry.extensions) ? entry.extensions : {}
+  return { ...entry, extensions: { status: 401, ...own, code: own.code ?? 'UNAUTHENTICATED' } }
 }
 
 function isEntry(error: unknown): error is GraphQLFormattedError {

@@ -33,7 +33,8 @@ describe('what a remote says in place of a GraphQL response', () => {
     const reply = await gateway.named('Price')
     const event = await (await subscribeTo(gateway, 'Tick')).next()
 
-    expect([codeOf(reply), codeOf({ body: event })]).toEqual(['REMOTE_BAD_RESPONSE', 'REMOTE_BAD_RESPONSE'])
+    const code = status === 401 ? 'UNAUTHENTICATED' : 'REMOTE_BAD_RESPONSE'
+    expect([codeOf(reply), codeOf({ body: event })]).toEqual([code, code])
     expect(reply.text + JSON.stringify(event)).not.toContain('Invalid')
     expect(takeLogs().split('\n').map(line => line.split(' It said: ')[1])).toEqual([`"${said}"`, `"${said}"`])
     await expect(introspect(gateway.remote)).rejects.toThrow(`answered introspection with ${status}: "${said}".`)

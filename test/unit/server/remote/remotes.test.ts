@@ -40,7 +40,9 @@ const PATHS = [['node:http', {}, {}], ['fetch', { middleware: viaFetch }, {}], [
 describe.each(PATHS)('a failing remote, through %s', (_, options, settings) => {
   it.each([
     ['an HTML 502', response => response.writeHead(502, { 'content-type': 'text/html' }).end('<h1>SECRET</h1>'), 'REMOTE_BAD_RESPONSE'],
-    ['other JSON with 401', response => sendJSON(response, 401, { message: 'SECRET', errors: ['SECRET'] }), 'REMOTE_BAD_RESPONSE'],
+    ['other JSON with 401', response => sendJSON(response, 401, { message: 'SECRET', errors: ['SECRET'] }), 'UNAUTHENTICATED'],
+    ['an empty 401', response => response.writeHead(401).end(), 'UNAUTHENTICATED'],
+    ['other JSON with 403', response => sendJSON(response, 403, { message: 'SECRET' }), 'REMOTE_BAD_RESPONSE'],
     ['an empty 200', response => response.end(), 'REMOTE_BAD_RESPONSE'],
     ['null data and no errors', response => sendJSON(response, 200, { data: null }), 'REMOTE_BAD_RESPONSE'],
     ['half a body, then a reset', response => response.write('{"data":{"SECRET', () => response.destroy()), 'REMOTE_UNREACHABLE'],
@@ -74,6 +76,15 @@ describe.each(PATHS)('a failing remote, through %s', (_, options, settings) => {
     const errors = [{ message: 'No price', path: ['price'], type: 'NOT_FOUND', extensions: { code: 'X', retryIn: 5 } }, { message: 'Slow down' }]
     gateway.shop.intercept = (_, response) => sendJSON(response, 200, { data: { price: null }, errors })
     expect(await gateway.routes[route]('Price')).toMatchObject({ status: 200, body: { data: { price: null }, errors } })
+  })
+
+  it.each(ROUTES)('has its 401 told by its errors, which keep their own codes, at the %s route', async (route) => {
+    const gateway = await setUp(options, settings)
+    const errors = [{ message: 'Who?' }, { message: 'Expired', extensions: { code: 'invalid-jwt' } }]
+    gateway.shop.intercept = (_, response) => sendJSON(response, 401, { errors })
+    const { status, body } = await gateway.routes[route]('Both')
+    expect([status, ...body.errors.map(error => error.extensions)])
+      .toEqual([200, { code: 'UNAUTHENTICATED', status: 401 }, { code: 'invalid-jwt', status: 401 }])
   })
 
   it('cannot set our status or headers', async () => {
