@@ -13,6 +13,7 @@ import { claimRoutes } from './build/nuxt/route-rules'
 import { addServerBundling, addServerRuntime } from './build/nuxt/server'
 import { keepClosuresYoung } from './build/nuxt/young-closures'
 import { resolveProject } from './build/project'
+import { addTesting } from './build/testing/plugin'
 import type { ModuleOptions } from './options'
 import { parseOptions } from './options'
 
@@ -35,6 +36,7 @@ export default defineNuxtModule<ModuleOptions>({
       claimRoutes(project, nuxt)
       addAppRuntime(project, nuxt)
       addPreset(project, generation, nuxt)
+      if (nuxt.options.test) addTesting(project, generation)
       if (project.dev) return addDevelopment(project, generation, nuxt)
       addPins(project, generation)
       addNameWarnings(project, generation, nuxt)

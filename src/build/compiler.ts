@@ -23,13 +23,14 @@ import { unlistedSchema } from './sources/unlisted'
 import { generateFiles } from './templates'
 import type { Files } from './templates/source-text'
 
-export type OperationSummary = Pick<Operation, 'name' | 'type' | 'private' | 'hash' | 'file' | 'variables'>
+export type OperationSummary = Pick<Operation, 'name' | 'type' | 'private' | 'hash' | 'file' | 'variables' | 'types'>
 
 /** Plain data, so that it can be cached. */
 export interface Compilation {
   /** Usable even with problems: they hold whatever is valid. */
   files: Files
   operations: OperationSummary[]
+  documentFiles: string[]
   modules: string[]
   /** The stitched schema, if every source is in it. */
   sdl?: string
@@ -114,9 +115,16 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     const unmapped = unmappedWarning(combined.schema, registry, scalars)
     if (unmapped) warn(unmapped)
 
-    const operations = registry.operations.map(({ name, type, hash, file, variables, private: isPrivate }) =>
-      ({ name, type, hash, file, variables, private: isPrivate }))
-    return { files: await generateFiles({ ...combined, registry, scalars }, project, warn), operations, modules: combined.app.modules, sdl, problems }
+    const operations = registry.operations.map(({ name, type, hash, file, variables, types, private: isPrivate }) =>
+      ({ name, type, hash, file, variables, types, private: isPrivate }))
+    return {
+      files: await generateFiles({ ...combined, registry, scalars }, project, warn),
+      operations,
+      documentFiles: files.map(({ path }) => path),
+      modules: combined.app.modules,
+      sdl,
+      problems,
+    }
   }
 
   async function compile(changed?: string[]): Promise<Compilation> {

@@ -5,14 +5,13 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { run, startBuilt } from '../helpers/apps'
 import { useBrowser } from '../helpers/browser'
 import { read, ROOT, writeFiles } from '../helpers/files'
-import { NPM_INSTALL, outside, TARBALL, versionOf } from '../helpers/package'
+import { filesOfGuide, NPM_INSTALL, outside, TARBALL, versionOf } from '../helpers/package'
 import { listen, yogaFor } from '../helpers/servers'
 import { describeWith } from '../helpers/tools'
 
 const manifest = dependencies => JSON.stringify({ private: true, type: 'module', dependencies })
 
-/** The files of the README's quick start: each code block whose first line is a comment with a path. */
-const quickStart = Object.fromEntries([...read(ROOT, 'README.md').matchAll(/^```\w+\n(?:\/\/|#|<!--) ([\w/]+\.\w+)(?: -->)?\n([\s\S]*?)^```/gm)].map(([, path, code]) => [path, code]))
+const quickStart = filesOfGuide('README.md')
 
 describeWith('chromium')('the packed module, in a new app', { timeout: 300_000 }, () => {
   const root = outside()

@@ -15,4 +15,10 @@ export function outside(prefix = 'graphql-app-') {
   return root
 }
 
+/** The code blocks of a page whose first line is a comment with a path. */
+export function filesOfGuide(page) {
+  const blocks = read(ROOT, page).matchAll(/^```\w+\n(?:\/\/|#|<!--) ([\w/.-]+\.\w+)(?: -->)?\n([\s\S]*?)^```/gm)
+  return Object.fromEntries(Array.from(blocks, ([, path, code]) => [path, code]))
+}
+
 export const NPM_INSTALL = ['install', '--prefer-offline', '--no-audit', '--no-fund']

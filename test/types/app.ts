@@ -118,7 +118,9 @@ export function invalidateAny<Name extends QueryName>(name: Name, variables: Que
 useGraphQLMutation('Stock').mutate({ sizes: 'SMALL' })
 useGraphQLMutation('Stock', { onSuccess: data => data.stock, onError() {} }).mutate({ sizes: 'SMALL' })
 api.mutate('Stock', { sizes: 'SMALL' }, { throws: true, onSuccess: data => data.stock })
-const reading = useGraphQLMutation('Stock', { onSuccess: (_, { sizes }) => expectTypeOf(sizes).toEqualTypeOf<Size[]>() })
+const reading = useGraphQLMutation('Stock', {
+  onSuccess: (_, { sizes }) => expectTypeOf(sizes).toEqualTypeOf<Size[]>(),
+})
 reading.mutate({ sizes: ['SMALL'] })
 // @ts-expect-error The callback would get a string for its list.
 reading.mutate({ sizes: 'SMALL' })

@@ -34,5 +34,6 @@ export function importableTypes(schema: GraphQLSchema, scalars: Scalars): InputT
 }
 
 function holds(type: InputType, name: string): boolean {
-  return isInputObjectType(type) && Object.values(type.getFields()).some(field => getNamedType(field.type).name === name)
+  return isInputObjectType(type)
+    && Object.values(type.getFields()).some(field => getNamedType(field.type).name === name)
 }

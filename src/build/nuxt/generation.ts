@@ -17,6 +17,9 @@ export interface Generation {
   current: () => Compilation | undefined
   /** Compiles again after files changed. Calls must not overlap. */
   update: (changed: string[]) => Promise<void>
+  /** The same, with no file written and no listener told. */
+  compile: (changed: string[]) => Promise<Compilation>
+  environment: () => Promise<ServerEnvironment>
   /** Runs after each compilation, once an update's files are written. */
   onCompiled: (listener: Listener) => void
   isSchemaInput: (file: string) => boolean
@@ -28,10 +31,12 @@ export const logger = useLogger('graphql')
 /** Runs the compiler as part of Nuxt's own generation, and hands its files to Nuxt as templates. */
 export function addGeneratedModules(project: Project, nuxt: Nuxt): Generation {
   let app: NuxtApp
+  // Kept, since Vitest asks for the environment after Nuxt has closed.
+  let nitro: Nitro
 
   function environment(): Promise<ServerEnvironment> {
     if (project.adapter !== 'h3') return nitro3Environment(nuxt, project)
-    return nitro2Environment(useNitro() as unknown as Nitro, upcomingModules(nuxt, app, project))
+    return nitro2Environment(nitro, upcomingModules(nuxt, app, project))
   }
 
   const compiler = createCompiler(project, { environment, warn: message => logger.warn(message) })
@@ -52,11 +57,14 @@ export function addGeneratedModules(project: Project, nuxt: Nuxt): Generation {
   let first: Promise<void> | undefined
   nuxt.hook('app:resolve', (resolved) => {
     app = resolved
+    if (project.adapter === 'h3') nitro = useNitro() as unknown as Nitro
     return first ??= compileFirst()
   })
 
   return {
     current: () => current,
+    compile: compiler.compile,
+    environment,
     isSchemaInput: compiler.isSchemaInput,
     schemaInputs: compiler.schemaInputs,
     onCompiled: listener => void listeners.push(listener),

@@ -31,6 +31,8 @@ export interface ServerEnvironment {
   isExternal?: (id: string, importer: string) => boolean
   /** Whether a `raw:` import of this file gives bytes. */
   isBinary?: (file: string) => boolean
+  /** Whether the code will answer operations. The generated modules and the server utils are then the real ones. */
+  isRunning?: boolean
   /** What is not sure to work this early in a build. A schema that fails with it is tried without. */
   extras?: Extras
 }

@@ -138,7 +138,7 @@ function describeInChild(entry: string, bundle: string, attempt: Attempt): Promi
   })
 }
 
-function explainBundleFailure(error: unknown, label: string, project: Project): unknown {
+export function explainBundleFailure(error: unknown, label: string, project: Project): unknown {
   const { errors } = error as Partial<BuildFailure>
   if (!errors) return error
   return new SetupError(errors.map(({ location, text }) => {

@@ -94,7 +94,8 @@ export function createResolver(esbuild: PluginBuild, parts: ResolverParts): Reso
   }
 
   async function resolveImport(given: Import): Promise<OnResolveResult> {
-    if (GENERATED.test(given.path)) return { path: given.path, namespace: 'inert' }
+    const { isRunning } = environment
+    if (!isRunning && GENERATED.test(given.path)) return { path: given.path, namespace: 'inert' }
 
     // As in Rollup, the app's plugins come first.
     const byPlugin = await plugins.resolveId(given.path, given.importer)
@@ -112,7 +113,7 @@ export function createResolver(esbuild: PluginBuild, parts: ResolverParts): Reso
 
     const file = normalize(found.path)
     if (path.startsWith('raw:')) return { path: found.path, namespace: 'raw' }
-    if (isInside(file, join(project.runtimeDir, 'server/utils'))) return { path, namespace: 'inert' }
+    if (!isRunning && isInside(file, join(project.runtimeDir, 'server/utils'))) return { path, namespace: 'inert' }
     if (needsBundling(withoutAlias(path), file, importer)) {
       // An auto-import that nothing uses must not run.
       return { path: found.path, suffix: found.suffix, sideEffects: importer !== '#imports' }

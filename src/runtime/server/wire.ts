@@ -35,11 +35,11 @@ import { createChannels } from './streams/channels'
 /** The sources and modules as one schema. The build does this too, to learn what the server will show. */
 export function wireGateway(
   definition: Definition,
-  { addresses, isMocked, capabilities, prerendering }: Omit<Host, 'storage' | 'baseURL'>,
+  { addresses, isMocked, capabilities, prerendering, standIn }: Omit<Host, 'storage' | 'baseURL'>,
 ): { gateway: Gateway, composition?: Composition, definitions: Definition['sources'] } {
   const { config, instrument, createContext } = definition
   const generate = capabilities.generatesCode ? definition.generate : undefined
-  const host = { ...capabilities, prerendering }
+  const host = { ...capabilities, prerendering, standIn }
   const hasStream = !generate && definition.sources.some(({ sdl }) => sdl.includes('directive @stream('))
   const executor = createExecutor({ generate, hasStream })
   const mocked = isMocked ? definition.mock?.() : undefined

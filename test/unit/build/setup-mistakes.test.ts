@@ -8,7 +8,8 @@ describe('only a remote is added to `schemas`, beside `server/graphql/schema.ts`
   const cure = /^server\/graphql\/schema\.ts {2}This schema is not served.*`local: \{ type: 'local', path: 'server/
 
   it('comes before the errors that it causes', async () => {
-    const { problems } = await compileAgainst(REMOTE, { 'server/graphql/schema.ts': LOCAL, 'a.gql': 'query A { hello }' })
+    const files = { 'server/graphql/schema.ts': LOCAL, 'a.gql': 'query A { hello }' }
+    const { problems } = await compileAgainst(REMOTE, files)
     expect(problems).toEqual([expect.stringMatching(cure), expect.stringContaining('Cannot query field "hello"')])
   })
 

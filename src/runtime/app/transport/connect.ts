@@ -11,14 +11,14 @@ import { pins } from './pins'
 import type { Send } from './send'
 import { endpointOf } from './settings'
 import { subscribeOnShared, usesSingleConnection } from './single-connection'
-
-export interface Receiver {
-  onOpen: () => void
-  onResult: (outcome: Outcome) => void
-}
+import type { Receiver } from './stand-in'
+import { standInHolder } from './stand-in'
 
 /** A `Send` that resolves when the connection ends: with no error only if the server completed the stream. */
 export function connect({ onOpen, onResult }: Receiver, epoch: number): Send {
+  const standIn = import.meta.test && standInHolder().__graphqlStandIn
+  if (standIn) return (_, call, signal) => standIn.connect(call, signal, { onOpen, onResult })
+
   return (nuxtApp, call, signal) => new Promise<Outcome>((resolve) => {
     const { name, variables, headers } = call
     const params = { query: '', operationName: name, variables, extensions: { client: pins[name] ?? '' } }

@@ -8,6 +8,7 @@ import { bridgeOf } from './bridge'
 import { pins } from './pins'
 import type { WithRenewals } from './renewals'
 import { endpointOf } from './settings'
+import { standInHolder } from './stand-in'
 
 /** May reject. */
 export type Send = (nuxtApp: NuxtApp, call: Call, signal: AbortSignal | undefined) => Promise<Outcome>
@@ -20,6 +21,11 @@ export const send: Send = async (nuxtApp, call, signal) => {
     const { body, status, mistakes = [] } = await bridge.call(event, call, withNewCookies)
     if (import.meta.dev) renderLogOf(nuxtApp).errors.push(...mistakes)
     return toOutcome(body, status)
+  }
+
+  if (import.meta.test) {
+    const standIn = standInHolder().__graphqlStandIn
+    if (standIn) return standIn.send(call, signal)
   }
 
   const [path, init] = encodeCall(call, pins[call.name])

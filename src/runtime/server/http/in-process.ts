@@ -1,5 +1,5 @@
+import { asSent } from '../../shared/as-sent'
 import { encodeForm, toMultipart } from '../../shared/multipart'
-import { isRecord, toJSON } from '../../shared/records'
 import type { BridgeAnswer, Call, FetchInit, HeaderMap, Variables } from '../../shared/wire'
 import { encodeCall, hasFiles } from '../../shared/wire'
 import { badRequest } from '../core/errors'
@@ -73,14 +73,6 @@ export function createInProcess({ operations, respond, options, hasSchema }: InP
   }
 
   return { call: callDirectly, callFromPage, fetchFromPage }
-}
-
-function asSent(value: unknown): unknown {
-  if (value instanceof Blob) return value
-  if (!hasFiles(value)) return value === undefined ? value : JSON.parse(toJSON(value))
-  if (!isRecord(value)) return (value as unknown[]).map(asSent)
-  const defined = Object.entries(value).filter(([, item]) => item !== undefined)
-  return Object.fromEntries(defined.map(([key, item]) => [key, asSent(item)]))
 }
 
 /** The `cookie` header that the browser will send once it has this response. */

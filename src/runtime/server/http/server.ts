@@ -18,6 +18,8 @@ export interface Host {
   capabilities: Capabilities
   /** Only while Nitro prerenders. */
   prerendering?: RemoteHost['prerendering']
+  /** Only for `runGraphQL`. */
+  standIn?: RemoteHost['standIn']
 }
 
 /** What Nitro's handlers, hooks and server utils can ask of a wired app. Nothing inside the rooms gets it. */

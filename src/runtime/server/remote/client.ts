@@ -44,7 +44,7 @@ const PLAIN_OPTIONS = new Set(['url', 'method', 'headers', 'body'])
 export function createRemoteClient(remote: RemoteSettings, address: RemoteAddress): RemoteClient {
   const { name, middleware: { onRequest, onResponse, onError }, circuitBreaker } = remote
   const ownHeaders = mergeHeaders({ accept: 'application/graphql-response+json, application/json' }, address.headers)
-  const { sharesWork = true, hasSockets = true, prerendering } = remote.host ?? {}
+  const { sharesWork = true, hasSockets = true, prerendering, standIn } = remote.host ?? {}
   const flightsOf = flightsFor(sharesWork)
   const prerendered = prerendering?.sharesData ? createPrerenderedReplies() : undefined
   const sharing = createSharing(remote)
@@ -128,6 +128,18 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
     return openStream({ ...request, writtenNames }, remote, failure => explain(failure, request))
   }
 
+  function reach(
+    request: RemoteRequest,
+    operation: RemoteOperation,
+    context: Context,
+    namesFromHook: string[],
+  ): Promise<ResultStream | Incoming> {
+    if (!request.url) {
+      throw new Failure('REMOTE_NOT_CONFIGURED', `set \`graphql.schemas.${name}.url\` or its environment variable`)
+    }
+    return operation.type === 'subscription' ? subscribe(request, namesFromHook) : send(request, operation, context)
+  }
+
   async function call(
     operation: RemoteOperation,
     variables: Variables,
@@ -144,12 +156,7 @@ export function createRemoteClient(remote: RemoteSettings, address: RemoteAddres
       const changes = onRequest && await onRequest(request)
       if (changes instanceof Response) return accept(await fromResponse(changes))
       const namesFromHook = onRequest ? applyChanges(request, changes) : []
-      if (!request.url) {
-        throw new Failure('REMOTE_NOT_CONFIGURED', `set \`graphql.schemas.${name}.url\` or its environment variable`)
-      }
-      const incoming = operation.type === 'subscription'
-        ? await subscribe(request, namesFromHook)
-        : await send(request, operation, context)
+      const incoming = await (standIn?.(remote, request) ?? reach(request, operation, context, namesFromHook))
       if (isStream(incoming)) return incoming
       const response = onResponse && toResponse(incoming)
       const replacement = response && await onResponse({ ...request, response })

@@ -1,4 +1,5 @@
-import type { RemoteMiddleware } from './middleware'
+import type { Incoming } from './exchange'
+import type { RemoteMiddleware, RemoteRequest } from './middleware'
 import type { StreamTransport } from './stream-transport'
 
 /** What a remote's client must know of the place where it runs. */
@@ -9,6 +10,8 @@ export interface RemoteHost {
   hasSockets: boolean
   /** Nitro's `prerender` options, while it prerenders. A page that is built with a failure keeps it. */
   prerendering?: { retry: number, retryDelay: number, sharesData: boolean }
+  /** In a test: answers in place of the network. Rejects with a `Failure`. */
+  standIn?: (remote: RemoteSettings, request: RemoteRequest) => Promise<Incoming>
 }
 
 /** A remote's options, as the build hands them over. */

@@ -1,0 +1,19 @@
+// What the module's Vite plugin tells the helpers of the app under test.
+import type { OperationRecord } from '../server/core/operations'
+
+export interface AppUnderTest {
+  operations: Pick<OperationRecord, 'name' | 'type' | 'private' | 'types'>[]
+  /** Has the server bundled, and gives the bundle's path. */
+  locateServer: () => Promise<{ default: string }>
+}
+
+const NO_CONFIG = 'nuxt-graphql-stitch/testing needs the Vitest configuration of @nuxt/test-utils, from '
+  + '`defineVitestConfig` or `defineVitestProject`, in an app that has the module.'
+
+// @ts-expect-error The plugin supplies it.
+const loading: Promise<AppUnderTest> = import('#graphql-stitch/testing')
+
+export const app: AppUnderTest = await loading.catch((cause: unknown) => {
+  const isUnresolved = String(cause).includes('#graphql-stitch/testing')
+  throw isUnresolved ? new Error(NO_CONFIG, { cause }) : cause
+})
