@@ -10,7 +10,8 @@ interface Resolver {
 /** A field's value, or a function of its arguments. */
 type FieldStub = Resolver['resolve'] | object | string | number | boolean | null
 
-type Context = Partial<GraphQLContext>
+// `roles` reads `role`, whether or not the app's own context has one.
+type Context = Partial<GraphQLContext> & { role?: string }
 
 /** The remote's root fields, in its own names. Or a function like `fetch`, which gets each request. */
 export type RemoteStub = Record<string, FieldStub> | ((url: string, init: RequestInit) => Response | Promise<Response>)
