@@ -17,6 +17,22 @@ const PREFIX = '\0nuxt-graphql-stitch:'
 
 const IDS = new Map([[APP, `${PREFIX}app`], [SERVER, `${PREFIX}server`]])
 
+type DefineCacheKey = (keyOf: (module: { id: string }) => false | undefined) => void
+
+/** What Vitest gives a plugin. Version 4 has the experimental name, and version 3 has no such cache. */
+interface VitestContext {
+  defineCacheKeyGenerator?: DefineCacheKey
+  experimental_defineCacheKeyGenerator?: DefineCacheKey
+}
+
+/** Vitest's cache of modules on disk keeps a virtual module's first text for as long as it watches. */
+const uncached = {
+  configureVitest(context: VitestContext): void {
+    const define = context.defineCacheKeyGenerator ?? context.experimental_defineCacheKeyGenerator
+    define?.(({ id }) => id.startsWith(PREFIX) ? false : undefined)
+  },
+}
+
 export function addTesting(project: Project, generation: Generation): void {
   const changed = new Set<string>()
   let latest: Promise<Compilation> | undefined
@@ -49,6 +65,7 @@ export function addTesting(project: Project, generation: Generation): void {
   addVitePlugin({
     name: 'nuxt-graphql-stitch:testing',
     enforce: 'pre',
+    ...uncached,
     resolveId: { filter: { id: /^#graphql-stitch\/testing/ }, handler: id => IDS.get(id) },
     load: {
       filter: { id: new RegExp(`^${PREFIX}`) },
