@@ -75,6 +75,14 @@ export function addTesting(project: Project, generation: Generation): void {
         return load(id, files => files.filter(isWorthWatching).forEach(file => this.addWatchFile(file)))
       },
     },
+    // Bundling takes seconds, which must not count against the first test's timeout.
+    transform: {
+      filter: { id: /\.[cm]?[jt]sx?$/, code: /['"]nuxt-graphql-stitch\/testing['"]/ },
+      handler(code, id) {
+        const usesServer = code.includes('runGraphQL') && isOwnCode(id, project)
+        return usesServer ? { code: `${code}\nimport ${literal(SERVER)}\n`, map: null } : undefined
+      },
+    },
     // A watched file has Vitest run the tests again, but with what these modules held before.
     configureServer({ watcher, environments }) {
       watcher.on('all', (_, path) => {
