@@ -8,7 +8,8 @@ const BUILD = { regex: `${folders(['build', 'options', 'module'])}|^@nuxt/kit$`,
 const NOT_APP = { regex: folders(['app', 'drizzle', 'devtools', 'isolate']), message: '`server` imports only itself and `shared`.' }
 const NOT_H3 = { regex: '^h3$', message: 'Only `http/h3` knows h3.' }
 // Nuxt's payload, and Vue's internals.
-const INTERNALS = 'MemberExpression[property.name=/^(?:payload|static|vnode|sp|scope|isMounted|isDeactivated|_asyncData|_hooks)$/]'
+const INTERNAL_NAMES = 'payload|static|vnode|sp|scope|isMounted|isDeactivated|_asyncData|_hooks'
+const INTERNALS = `MemberExpression[property.name=/^(?:${INTERNAL_NAMES})$/]`
 const forbid = (folder, ...patterns) => ({ files: [`src/runtime/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [BUILD, ...patterns] }] } })
 
 function laterThan(room) {
@@ -32,7 +33,9 @@ export default createConfigForNuxt({ features: { tooling: true, stylistic: true 
     {
       files: ['src/runtime/app/**'],
       ignores: ['src/runtime/app/framework/**'],
-      rules: { 'no-restricted-syntax': ['error', { selector: INTERNALS, message: 'Only `app/framework` knows this.' }] },
+      rules: {
+        'no-restricted-syntax': ['error', { selector: INTERNALS, message: 'Only `app/framework` knows this.' }],
+      },
     },
     forbid('{drizzle,isolate}', { regex: folders(['app']), message: 'Server code never imports `app`.' }),
     forbid('devtools', { regex: folders(['app', 'server']), allowTypeImports: true, message: 'The panel runs by itself, in a frame.' }),

@@ -11,7 +11,8 @@ const schema = (fields = '', greeting = 'Hello') => `
   import { createSchema, Repeater } from 'graphql-yoga'
   export const schema = createSchema({
     typeDefs: \`type User { name: String, city: String, nick: String @deprecated(reason: "Use name.") }
-      type Query { hello(token: String): String, me: User, user(id: Int!): User, broken: Int!, ${fields} } type Subscription { tick(id: Int): String }\`,
+      type Query { hello(token: String): String, me: User, user(id: Int!): User, broken: Int!, ${fields} }
+      type Subscription { tick(id: Int): String }\`,
     resolvers: {
       Query: { hello: () => '${greeting}', me: () => ({ name: 'Ada', city: 'London' }) },
       Subscription: { tick: { subscribe: () => new Repeater(async (push, stop) => { push({ tick: '<b>tock</b>' }); await stop }) } },
@@ -69,7 +70,9 @@ describeWith('chromium')('in development', () => {
   }
 
   it('prints one line at start-up', () => {
-    expect(app.output.split('\n').filter(line => line.includes('[graphql]'))).toEqual([expect.stringContaining(`2 sources (local, shop), 7 operations, GraphiQL at ${app.url}/api/graphql`)])
+    const summary = `2 sources (local, shop), 7 operations, GraphiQL at ${app.url}/api/graphql`
+    expect(app.output.split('\n').filter(line => line.includes('[graphql]')))
+      .toEqual([expect.stringContaining(summary)])
   })
 
   describe('a mistake', () => {

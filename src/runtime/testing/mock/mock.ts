@@ -76,7 +76,9 @@ function checkNames(mocks: Mocks): void {
  */
 export function mockGraphQL(mocks: GraphQLMocks = {}): GraphQLMock {
   if (!hasApp) throw new Error('`mockGraphQL` needs the `nuxt` environment. Put the test under `test/nuxt`.')
-  if (phase === 'between tests') throw new Error('Call `mockGraphQL` in `describe` or `beforeEach`, not in `beforeAll`.')
+  if (phase === 'between tests') {
+    throw new Error('Call `mockGraphQL` in `describe` or `beforeEach`, not in `beforeAll`.')
+  }
   checkNames(mocks)
 
   if (phase === 'in a test') {

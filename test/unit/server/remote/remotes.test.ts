@@ -40,7 +40,11 @@ const PATHS = [['node:http', {}, {}], ['fetch', { middleware: viaFetch }, {}], [
 describe.each(PATHS)('a failing remote, through %s', (_, options, settings) => {
   it.each([
     ['an HTML 502', response => response.writeHead(502, { 'content-type': 'text/html' }).end('<h1>SECRET</h1>'), 'REMOTE_BAD_RESPONSE'],
-    ['other JSON with 401', response => sendJSON(response, 401, { message: 'SECRET', errors: ['SECRET'] }), 'UNAUTHENTICATED'],
+    [
+      'other JSON with 401',
+      response => sendJSON(response, 401, { message: 'SECRET', errors: ['SECRET'] }),
+      'UNAUTHENTICATED',
+    ],
     ['an empty 401', response => response.writeHead(401).end(), 'UNAUTHENTICATED'],
     ['other JSON with 403', response => sendJSON(response, 403, { message: 'SECRET' }), 'REMOTE_BAD_RESPONSE'],
     ['an empty 200', response => response.end(), 'REMOTE_BAD_RESPONSE'],
