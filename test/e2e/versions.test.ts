@@ -3,10 +3,11 @@ import process from 'node:process'
 import { expect, it } from 'vitest'
 import { useBrowser } from '../helpers/browser'
 import { expectToWork, expectVisitorsApart, useDeployedApp } from '../helpers/deployed'
-import { read } from '../helpers/files'
+import { read, writeFiles } from '../helpers/files'
 import { describeWith } from '../helpers/tools'
 
 const NODE = `node-${process.platform}-${process.arch}`
+const MISSPELT = `export default defineEventHandler((event): unknown => useServerGraphQLQuery(event, 'Farr' as never))`
 
 describeWith('chromium')('the packed module', { timeout: 400_000 }, () => {
   const app = useDeployedApp({ nuxt: '~4.4.0', [NODE]: '^20.19.0' })
@@ -22,7 +23,10 @@ describeWith('chromium')('the packed module', { timeout: 400_000 }, () => {
 
   it('builds and runs on Nitro 3', async () => {
     await app.install({ '@nuxt/nitro-v3-server': '4.7.1', 'nuxt': '4.7.1', 'nitro': '3.0.261103-rc' })
-    expect(await app.nuxt(['build'])).toContain('Nitro 3')
+    writeFiles(app.root, { 'server/api/misspelt.ts': MISSPELT })
+    const output = await app.nuxt(['build'])
+    expect(output).toContain('Nitro 3')
+    expect(output).toContain('There is no operation "Farr". Did you mean "Far"?')
     const url = await app.serve()
     await expectToWork(open, url)
     await expectVisitorsApart(url)

@@ -26,7 +26,32 @@ const TAKES_A_NAME = new Map<Path, Omit<NamedCall, 'name'>>([
   ['useServerGraphQLMutation', { type: 'mutation', from: 'server' }],
 ])
 
-export function findLiteralNames(program: Node): NamedCall[] {
+/** A bundler's parser. Rolldown's plugins get TypeScript as it was written, and Rollup's get JavaScript. */
+export type Parse = (code: string, options: { lang: 'ts' | 'tsx' }) => unknown
+
+export function findLiteralNames(code: string, file: string, parse: Parse): NamedCall[] {
+  let program: Node
+  try {
+    program = parse(code, { lang: /\.[cm]?ts$/.test(file) ? 'ts' : 'tsx' }) as Node
+  }
+  catch {
+    // A later plugin may compile it, and else the bundler says what is wrong.
+    return []
+  }
+  return namesIn(withoutTypes(program))
+}
+
+const TYPE_ASSERTIONS = new Set(['TSAsExpression', 'TSSatisfiesExpression', 'TSNonNullExpression', 'TSTypeAssertion'])
+
+function withoutTypes(program: Node): Node {
+  return walk(program, {
+    leave(node) {
+      if (TYPE_ASSERTIONS.has(node.type)) this.replace((node as { expression: Node }).expression)
+    },
+  })!
+}
+
+function namesIn(program: Node): NamedCall[] {
   const variables = findVariables(program)
   const found: NamedCall[] = []
   walk(program, {

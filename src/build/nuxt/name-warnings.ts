@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs'
 import { addVitePlugin } from '@nuxt/kit'
 import type { Nuxt } from '@nuxt/schema'
-import type { Node } from 'estree'
 import { getLocation, Source } from 'graphql'
 import { normalize } from 'pathe'
 import { findMistakes } from '../../runtime/server/core/mistakes'
 import { once } from '../../runtime/server/core/result'
 import { findLeftOut } from '../documents/left-out'
+import type { Parse } from '../documents/literal-names'
 import { findLiteralNames } from '../documents/literal-names'
 import { isInside } from '../files'
 import type { Project } from '../project'
@@ -25,12 +25,12 @@ export function addNameWarnings(project: Project, generation: Generation, nuxt: 
   // The browser's build and the server's both read each component.
   const warned = new Set<string>()
 
-  async function check(this: { parse: (code: string) => unknown }, code: string, id: string): Promise<undefined> {
+  async function check(this: { parse: Parse }, code: string, id: string): Promise<undefined> {
     const file = normalize(id.split('?')[0]!)
     const isGenerated = isInside(file, project.runtimeDir) || isInside(file, project.buildDir)
     if (isGenerated || !NAMES_AN_OPERATION.test(code) || !isFile(file)) return
 
-    for (const call of findLiteralNames(this.parse(code) as Node)) {
+    for (const call of findLiteralNames(code, file, this.parse.bind(this))) {
       if (!findMistakes(call, { operations: operations(), leftOut: [] }).length) continue
       const [mistake] = findMistakes(call, { operations: operations(), leftOut: await leftOut() })
       const warning = `${project.label(file)}${placeOf(call.name, file)}  ${mistake}`
