@@ -91,19 +91,24 @@ describeWith('chromium')('in the browser', () => {
 
     it('refreshes queries after a mutation, with its guess and its callbacks', async () => {
       const page = await open()
-      expect(await page.evaluate(async () => {
+      const replies = await holdReplies(page, 'AddItem')
+      await page.evaluate(async () => {
         const list = 'bound'
-        const view = await useGraphQLQuery('Items', { list })
-        const steps = []
-        const adding = api.mutate('AddItem', { list, text: 'real' }, {
+        window.view = await useGraphQLQuery('Items', { list })
+        window.steps = []
+        window.adding = api.mutate('AddItem', { list, text: 'real' }, {
           optimistic: cache => cache.write('Items', { list }, { items: [{ id: '', text: 'guess' }] }),
           onSuccess: ({ addItem }) => steps.push(`saved ${addItem.text}`),
         })
         await until(() => view.data.value.items.length)
         steps.push(view.data.value.items[0].text)
+      })
+      await replies.count(1)
+      await replies.held[0]()
+      expect(await page.evaluate(async () => {
         await adding
         await until(() => view.data.value.items[0].id)
-        return [...steps, api.cache.read('Items', { list }).items[0].text]
+        return [...steps, api.cache.read('Items', { list: 'bound' }).items[0].text]
       })).toEqual(['guess', 'saved real', 'real'])
       expect(page.calls).toEqual(['Items', 'AddItem', 'Items'])
     })
@@ -208,6 +213,37 @@ describeWith('chromium')('in the browser', () => {
       await page.waitForFunction(() => window.useNuxtApp?.().isHydrating === false && (window.isSlow = true))
       await show()
       await shows(page, () => [shaped, view.data.value]).toEqual([[1, 2], 2])
+    })
+
+    it('never shows a reply that has gone round a query\'s `middleware`', async () => {
+      expect(await (await open()).evaluate(async () => {
+        const tenfold = async next => ({ count: (await next()).count * 10 })
+        const options = { cache: { ttl: 0, staleWhileRevalidate: Infinity }, middleware: [tenfold] }
+        await api.query('Count', { tag: 'wrapped' })
+        const view = await useGraphQLQuery('Count', { tag: 'wrapped' }, options)
+        await until(() => api.cache.read('Count', { tag: 'wrapped' }).count === 2)
+        return view.data.value.count
+      })).toBe(20)
+    })
+
+    it('takes the next page\'s cursor from the new result, so that no item is skipped', async () => {
+      expect(await (await open()).evaluate(async () => {
+        const list = 'revalidated'
+        const add = text => api.mutate('AddItem', { list, text }, { invalidates: false })
+        for (const text of 'abcd') await add(text)
+        await api.query('Pages', { list })
+        await add('e')
+
+        const view = await useGraphQLInfiniteQuery('Pages', { list }, {
+          cache: { ttl: 0, staleWhileRevalidate: Infinity },
+          next: ({ page }) => page.cursor && { after: page.cursor },
+        })
+        const shown = () => view.pages.value.map(({ page }) => page.items.map(({ text }) => text).join('')).join()
+        const atOnce = shown()
+        await view.fetchNextPage()
+        await until(() => shown().startsWith('e'))
+        return [atOnce, shown()]
+      })).toEqual(['dc', 'ed,cb'])
     })
   })
 

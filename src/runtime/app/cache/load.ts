@@ -15,6 +15,8 @@ export interface LoadOptions {
   cache?: CacheOption
   /** Whether to ask the server, whatever else could answer. */
   force?: boolean
+  /** Whether to wait for the reply where `staleWhileRevalidate` would give the old result. */
+  waits?: boolean
   /** Whether the caller wants a value once, and is no part of the page. A page's payload then does not answer. */
   isOneOff?: boolean
   /** Whether the result is for the next caller. */
@@ -73,7 +75,7 @@ export function createLoader({ nuxtApp, store, pages, persistence }: LoaderParts
     persistence.disk?.set(key, store.entry(key), maxAge)
   }
 
-  const load: Loader['load'] = async (call, { cache, force, isOneOff, isPrefetch, signal }) => {
+  const load: Loader['load'] = async (call, { cache, force, waits, isOneOff, isPrefetch, signal }) => {
     const { key } = call
     const policy = policyOf(nuxtApp, cache)
     if (policy.persists && !persistence.disk) await persistence.open()
@@ -84,7 +86,7 @@ export function createLoader({ nuxtApp, store, pages, persistence }: LoaderParts
 
     const fetching = store.fetch(call, force, signal)
     fetching.then(() => persist(key, cache))
-    const showsMeanwhile = import.meta.client && !force && policy.maxAge > policy.ttl
+    const showsMeanwhile = import.meta.client && !force && !waits && policy.maxAge > policy.ttl
     return showsMeanwhile && isOwnAndYounger(entry, policy.maxAge) ? entry : fetching
   }
 

@@ -8,6 +8,7 @@ import { runMutation } from '../cache/mutate'
 import type { Session } from '../cache/session'
 import { useSession } from '../cache/session'
 import { logUnreadOutcome } from '../dev/unread'
+import type { Load } from '../optional/parts'
 import { loadPart } from '../optional/parts'
 import type { BoundGraphQL, BoundQueryOptions, Throwing } from './bound-types'
 import { cacheOf } from './cache'
@@ -96,11 +97,9 @@ async function fetchThroughMiddleware(
   const { middleware } = options
   if (!middleware) return fetchOnce(session, name, variables, options)
 
-  // One deadline for all attempts. Middleware that calls `next` again wants another request.
+  // One deadline for all attempts.
   const signal = signalOf(options) ?? new AbortController().signal
-  let count = 0
-  const load = (): Promise<Outcome> =>
-    fetchOnce(session, name, variables, { ...options, signal, timeout: 0 }, { force: count++ > 0 })
+  const load: Load = how => fetchOnce(session, name, variables, { ...options, signal, timeout: 0 }, how)
   const through = await loadPart('middleware')
   return session.nuxtApp.runWithContext(() => through(middleware, load, signal))
 }

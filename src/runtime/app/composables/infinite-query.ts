@@ -3,13 +3,14 @@ import { computed, onScopeDispose, shallowRef, watch } from 'vue'
 import type { VariablesArgument } from '../../shared/arguments'
 import type { GraphQLRequestError } from '../../shared/error'
 import { snapshot } from '../cache/calls'
+import type { Flight } from '../cache/flight'
 import type { KeyedCall } from '../cache/key'
 import type { Observer } from '../cache/observer'
 import { useSession } from '../cache/session'
 import type { ReactiveVariables } from '../cache/variables'
 import { plainVariables } from '../cache/variables'
 import { logUnreadErrors } from '../dev/unread'
-import '../optional/middleware'
+import { passesResultOn } from '../optional/middleware'
 import type { PageList } from './later-pages'
 import { createLaterPages } from './later-pages'
 import { awaitable, startQuery } from './query'
@@ -62,7 +63,7 @@ export function useGraphQLInfiniteQuery<Name extends QueryName, Enabled extends 
     return page
   }
 
-  const [first, ready] = startQuery(name, variables, { ...options, middleware: [withLaterPages] })
+  const [first, ready] = startQuery(name, variables, { ...options, middleware: [passesResultOn(withLaterPages)] })
   const pages = computed(() => first.data.value ? [first.data.value as Page, ...later.pages.value] : [])
 
   function followFirstPage(): void {
@@ -98,9 +99,22 @@ export function useGraphQLInfiniteQuery<Name extends QueryName, Enabled extends 
     }, true)
   }
 
+  const firstPage = (): Promise<void> => first.refresh({ dedupe: 'defer' })
+
+  /** With `staleWhileRevalidate` the last page may be an old one, whose cursor its reply will move. */
+  function revalidation(): Flight | undefined {
+    const lastKey = later.keys().at(-1) ?? callWith().key
+    return session.store.entries.get(lastKey)?.flight
+  }
+
   const appending = shallowRef<Promise<void>>()
   async function append(): Promise<void> {
-    if (first.pending.value) await first.refresh({ dedupe: 'defer' })
+    if (first.pending.value) await firstPage()
+    const flight = revalidation()
+    if (flight) await flight.wait()
+    // The variables may have changed meanwhile.
+    if (first.pending.value) await firstPage()
+
     const call = callAfter(pages.value)
     if (call) await later.append(call)
   }

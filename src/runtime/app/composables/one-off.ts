@@ -15,7 +15,7 @@ export async function fetchOnce(
   name: string,
   variables: unknown,
   options: OneOffOptions,
-  how: Pick<LoadOptions, 'force' | 'isPrefetch'> = {},
+  how: Pick<LoadOptions, 'force' | 'waits' | 'isPrefetch'> = {},
 ): Promise<GraphQLOutcome> {
   const { nuxtApp, store, load } = session
   const { epoch } = store

@@ -5,6 +5,7 @@ import { networkFailure } from '../../shared/error'
 import type { KeyedCall } from '../cache/key'
 import type { Observer } from '../cache/observer'
 import type { Session } from '../cache/session'
+import type { Load } from '../optional/parts'
 import { loadPart, parts } from '../optional/parts'
 import { createResultRefs } from './query-result'
 import type { AnyOptions, ExecuteOptions, GraphQLQuery, RefreshCause } from './query-types'
@@ -68,29 +69,28 @@ export function createQueryState(session: Session, call: Readonly<Ref<KeyedCall>
       return result.set(cached)
     }
 
-    let loadCount = 0
+    let hasLoaded = false
     let loaded = store.read(key)
-    async function load(): Promise<Outcome> {
-      // Middleware that calls `next` again wants another request.
-      const isRepeated = loadCount++ > 0
+    const load: Load = async (how) => {
+      hasLoaded = true
       // A value from the payload may have the shape of another call, so the entry's own result is shaped anew.
-      const loading = kind === 'entry' && !isRepeated
+      const loading = kind === 'entry' && !how.force
         ? store.entry(key)
-        : session.load(current, { cache, force: force || isRepeated, signal: own.signal })
+        : session.load(current, { cache, force, signal: own.signal, ...how })
       observe(key)
       const { error } = await loading
       loaded = store.read(key)
       return { data: loaded, error }
     }
 
-    const outcome = await (throughMiddleware ? throughMiddleware(middleware, load, own.signal) : load())
+    const outcome = await (throughMiddleware ? throughMiddleware(middleware, load, own.signal) : load({}))
     if (controller !== own) return
     seen = loaded
     await result.show(outcome)
     if (controller !== own) return
     offerToGetCachedData(kind === 'entry' ? cached : result.data.value)
     // Newer data may have come during a slow `transform` or middleware.
-    if (import.meta.client && loadCount) await observer.onChange!()
+    if (import.meta.client && hasLoaded) await observer.onChange!()
   }
 
   async function attempt(own: AbortController, execute: ExecuteOptions, force?: boolean): Promise<void> {

@@ -5,6 +5,7 @@ import type { NuxtApp } from '#app'
 import type { Outcome } from '../../shared/error'
 import type { Call } from '../../shared/wire'
 import type { GraphQLCacheAccess } from '../cache/access'
+import type { LoadOptions } from '../cache/load'
 import type { Session } from '../cache/session'
 import type { Store } from '../cache/store'
 import type { QuerySetup } from '../composables/query-state'
@@ -14,6 +15,9 @@ import type { RequestOptions } from '../transport/request'
 /** Refetches a query for as long as the current scope lives. `instance` is the component that shows it. */
 type Trigger = (setup: QuerySetup, instance: ComponentInternalInstance | null) => void
 
+/** Fetches for a query's middleware, which has a say in how. */
+export type Load = (how: Pick<LoadOptions, 'force' | 'waits'>) => Promise<Outcome>
+
 export interface Parts {
   /**
    * What `getCachedData` has returned: a `foreign` value of the app's own, or one that we put into a payload.
@@ -21,7 +25,7 @@ export interface Parts {
    */
   cachedData: (session: Session, key: string, value: unknown) => 'foreign' | 'entry' | 'outdated'
   /** Runs `load` inside a query's `middleware`, whose `next` gives the data or rejects. Never rejects. */
-  middleware: (middleware: Middleware[], load: () => Promise<Outcome>, signal: AbortSignal) => Promise<Outcome>
+  middleware: (middleware: Middleware[], load: Load, signal: AbortSignal) => Promise<Outcome>
   /** Lays what `write` writes over the data, until the returned function keeps or drops it. */
   optimistic: (nuxtApp: NuxtApp, store: Store, write: (cache: GraphQLCacheAccess) => void) => (keep: boolean) => void
   /** Sends a call, tells the app how it has ended, and sends it again if the app asks. Never rejects. */
