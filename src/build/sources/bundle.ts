@@ -131,8 +131,8 @@ function serverPlugin(project: Project, environment: ServerEnvironment, log: Bun
   }
 
   // esbuild keeps the prototype of a CommonJS module, so that any name can be imported from this one.
-  function loadInert(): OnLoadResult {
-    const contents = `module.exports = Object.create(require('./inert').inert)`
+  function loadInert(standIn: 'inert' | 'enums' = 'inert'): OnLoadResult {
+    const contents = `module.exports = Object.create(require('./${standIn}').${standIn})`
     return { contents, resolveDir: join(project.runtimeDir, 'isolate') }
   }
 
@@ -148,7 +148,7 @@ function serverPlugin(project: Project, environment: ServerEnvironment, log: Bun
     esbuild.onLoad(from('virtual'), ({ path, pluginData }) => loadVirtual(path, pluginData))
     esbuild.onLoad(from('plugin'), ({ path, pluginData }) => loadFromPlugin(path, pluginData))
     esbuild.onLoad(from('raw'), ({ path }) => loadRaw(normalize(path)))
-    esbuild.onLoad(from('inert'), loadInert)
+    esbuild.onLoad(from('inert'), ({ path }) => loadInert(path === '#graphql/operations' ? 'enums' : 'inert'))
     esbuild.onLoad(from('missing'), () => {
       log.missedImport = true
       return loadInert()

@@ -2,6 +2,7 @@
 import process from 'node:process'
 import { printSchemaWithDirectives } from '@graphql-tools/utils'
 import { GraphQLSchema, validateSchema } from 'graphql'
+import { BUILT_FROM_ENUM, hasEnumMark } from './enums'
 
 export type SchemaDescription = { sdl: string } | { problems: string[] }
 
@@ -35,4 +36,5 @@ process.on('disconnect', () => process.exit())
 import(/* @vite-ignore */ process.argv[2]!)
   .then(async (bundle: { load: () => Promise<Record<string, unknown>> }) => describe(await bundle.load()))
   .catch((error: unknown): SchemaDescription => ({ problems: [`It threw on import: ${error instanceof Error ? error.message : String(error)}`] }))
+  .then(description => hasEnumMark(JSON.stringify(description)) ? { problems: [BUILT_FROM_ENUM] } : description)
   .then(description => process.send!(description))
