@@ -28,9 +28,10 @@ export function parseReply(
 export function toResult(body: unknown, status = 200): Result {
   const { data, errors = [] } = isRecord(body) ? { data: body.data, errors: body.errors ?? undefined } : {}
   if (Array.isArray(errors) && errors.every(isEntry) && (data == null || isRecord(data))) {
-    const entries = status === 401 ? errors.map(asUnauthenticated) : errors
+    const entries = status >= 400 ? errors.map(entry => withStatus(entry, status)) : errors
     if (entries.length) return { data, errors: entries.map(toRemoteError) }
     if (data && status < 300) return { data }
+    if (data) throw notGraphQL('it has `data`, but no `errors` to explain that status', status, messageInJSON(body))
   }
   throw notGraphQL('its JSON has neither `data` nor valid `errors`', status, messageInJSON(body))
 }
@@ -40,9 +41,10 @@ function notGraphQL(detail: string, status: number, said: string): Failure {
 }
 
 /** Our own response has status 200, so the errors must say it. A code of the remote's own stays. */
-function asUnauthenticated(entry: GraphQLFormattedError): GraphQLFormattedError {
-  const own = isRecord(entry.extensions) ? entry.extensions : {}
-  return { ...entry, extensions: { status: 401, ...own, code: own.code ?? 'UNAUTHENTICATED' } }
+function withStatus(entry: GraphQLFormattedError, status: number): GraphQLFormattedError {
+  const extensions: Extensions = { status, ...isRecord(entry.extensions) && entry.extensions }
+  if (status === 401) extensions.code ??= 'UNAUTHENTICATED'
+  return { ...entry, extensions }
 }
 
 function isEntry(error: unknown): error is GraphQLFormattedError {

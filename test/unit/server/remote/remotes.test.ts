@@ -47,6 +47,7 @@ describe.each(PATHS)('a failing remote, through %s', (_, options, settings) => {
     ],
     ['an empty 401', response => response.writeHead(401).end(), 'UNAUTHENTICATED'],
     ['other JSON with 403', response => sendJSON(response, 403, { message: 'SECRET' }), 'REMOTE_BAD_RESPONSE'],
+    ['data with 403', response => sendJSON(response, 403, { data: { price: 1 } }), 'REMOTE_BAD_RESPONSE'],
     ['an empty 200', response => response.end(), 'REMOTE_BAD_RESPONSE'],
     ['null data and no errors', response => sendJSON(response, 200, { data: null }), 'REMOTE_BAD_RESPONSE'],
     ['half a body, then a reset', response => response.write('{"data":{"SECRET', () => response.destroy()), 'REMOTE_UNREACHABLE'],
@@ -89,6 +90,12 @@ describe.each(PATHS)('a failing remote, through %s', (_, options, settings) => {
     const { status, body } = await gateway.routes[route]('Both')
     expect([status, ...body.errors.map(error => error.extensions)])
       .toEqual([200, { code: 'UNAUTHENTICATED', status: 401 }, { code: 'invalid-jwt', status: 401 }])
+  })
+
+  it.each([403, 429])('has its %i told by its errors, with no code of ours', async (status) => {
+    const { shop, named } = await setUp(options, settings)
+    shop.intercept = (_, response) => sendJSON(response, status, { errors: [{ message: 'No' }] })
+    expect((await named('Both')).body.errors.map(error => error.extensions)).toEqual([{ status }])
   })
 
   it('cannot set our status or headers', async () => {
