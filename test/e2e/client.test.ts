@@ -66,6 +66,12 @@ describeWith('chromium')('in the browser', () => {
       ])
     })
 
+    it('keeps partial data on what it throws', async () => {
+      const page = await open()
+      const thrown = await page.evaluate(() => api.query('Partial', {}, { throws: true }).catch(e => ({ ...e })))
+      expect(thrown.partialData).toEqual({ hello: 'Hello, world!', broken: null })
+    })
+
     it('shapes a result as `useGraphQLQuery` does', async () => {
       const [bound, composed] = await (await open()).evaluate(async () => {
         const shout = async next => ({ hello: (await next()).hello.toUpperCase() })
@@ -114,7 +120,57 @@ describeWith('chromium')('in the browser', () => {
     })
   })
 
+  it('reads what a mutation wrote, though an earlier request is under way and nothing is refreshed', async () => {
+    const page = await open()
+    const replies = await holdReplies(page, 'Peek')
+    await page.evaluate(() => void api.query('Peek', { tag: 'written' }))
+    await replies.count(1)
+    await page.evaluate(async () => {
+      await api.mutate('Bump', { tag: 'written' }, { invalidates: false })
+      window.reading = Promise.all([1, 2].map(() => api.query('Peek', { tag: 'written' }, { throws: true })))
+    })
+    await replies.count(2)
+    for (const release of replies.held) await release()
+    expect(await page.evaluate(() => reading)).toEqual([{ peek: 1 }, { peek: 1 }])
+    expect(page.calls).toEqual(['Peek', 'Bump', 'Peek'])
+  })
+
+  it.each([
+    ['one of two fields has answered', { data: { bump: 1, other: null }, path: ['other'] }, 1],
+    ['a field below it has failed', { data: null, path: ['bump', 'author'] }, 1],
+    ['no field has run', { data: { __typename: 'Mutation', bump: null }, path: ['bump'] }, 2],
+  ])('renews a token, and sends a mutation again only if that writes nothing twice: %s', async (_, reply, count) => {
+    const page = await open()
+    const json = { data: reply.data, errors: [{ message: 'Expired', path: reply.path }] }
+    await page.route('**/op/Bump?*', route => route.fulfill({ json }))
+    expect(await page.evaluate(async () => {
+      let renewals = 0
+      useNuxtApp().hook('graphql:error', ({ retry }) => retry(() => renewals++))
+      const { error } = await api.mutate('Bump', { tag: '' })
+      return [error.message, renewals]
+    })).toEqual(['Expired', 1])
+    expect(page.calls).toHaveLength(count)
+  })
+
   describe('`prefetch`', () => {
+    it('hands its result to a query that keeps it in localStorage', async () => {
+      const page = await open()
+      await page.evaluate(async () => {
+        await api.prefetch('Hello', { name: 'stored' })
+        await useGraphQLQuery('Hello', { name: 'stored' }, { cache: { storage: 'localStorage' } })
+      })
+      await shows(page, () => localStorage.getItem('nuxt-graphql-stitch:/')).toContain('Hello, stored!')
+      expect(page.calls).toEqual(['Hello'])
+    })
+
+    it('does not pass off the result of an earlier use as its own', async () => {
+      expect(await (await open()).evaluate(async () => {
+        await api.query('Count', { tag: 'earlier' })
+        await api.prefetch('Count', { tag: 'earlier' })
+        return api.query('Count', { tag: 'earlier' }, { throws: true })
+      })).toEqual({ count: 2 })
+    })
+
     it('serves the next mount and no later one, however often it is called', async () => {
       expect(await (await open()).evaluate(async () => {
         const variables = { tag: 'prefetch' }
@@ -280,6 +336,24 @@ describeWith('chromium')('in the browser', () => {
     expect(page.calls).toHaveLength(5)
   })
 
+  it('adds the next page after a refetch on focus has cut into it', async () => {
+    const page = await open()
+    await page.evaluate(async () => {
+      for (const text of 'abcd') await api.mutate('AddItem', { list: 'cut', text })
+      const next = ({ page }) => page.cursor && { after: page.cursor }
+      window.view = await useGraphQLInfiniteQuery('Pages', { list: 'cut' }, { next, refetchOn: ['focus'] })
+    })
+    let isHeld = false
+    await page.route('**/op/Pages?*', () => isHeld = true, { times: 1 })
+    await page.evaluate(() => void (window.appending = view.fetchNextPage()))
+    await expect.poll(() => isHeld).toBe(true)
+    expect(await page.evaluate(async () => {
+      dispatchEvent(new Event('focus'))
+      await appending
+      return view.pages.value.flatMap(({ page }) => page.items.map(({ text }) => text)).join('')
+    })).toBe('dcba')
+  })
+
   describe('`graphql:response`', () => {
     async function openAndRecord() {
       const page = await open({ allow: /Failed to load resource|listener/ })
@@ -308,6 +382,23 @@ describeWith('chromium')('in the browser', () => {
         aborted: false,
         duration: expect.any(Number),
       }])
+    })
+
+    it('is not heard by a listener that came after the request', async () => {
+      const page = await openAndRecord()
+      const replies = await holdReplies(page, 'Me')
+      await page.evaluate(() => void (window.early = api.query('Me')))
+      await replies.count(1)
+      await page.evaluate(() => {
+        window.late = []
+        useNuxtApp().hook('graphql:response', ({ name }) => void late.push(name))
+      })
+      await replies.held[0]()
+      expect(await page.evaluate(async () => {
+        await early
+        await api.query('Hello')
+        return [ended.map(({ name }) => name), late]
+      })).toEqual([['Me', 'Hello'], ['Hello']])
     })
 
     it('follows each request once: shared, failed, retried, aborted, orphaned or ad hoc', async () => {

@@ -44,8 +44,12 @@ describeWith('chromium')('in development', () => {
       'app/operations.gql': 'query Hello($token: String) { hello(token: $token) }\nquery Me { me { ...Who } }\nquery Price { price }\nsubscription Tick($id: Int) { tick(id: $id) }',
       'app/wrong.gql': 'query User($id: Int!) { user(id: $id) { name } } query Broken { broken }',
       'app/other.graphql': 'query Elsewhere { hello }',
-      'server/secret.gql': 'query Secret { hello }',
+      'server/secret.gql': 'query Secret { hello } query AlsoBroken { broken }',
       'server/api/wrong.ts': `export default defineEventHandler(event => useServerGraphQLQuery(event, 'Secrt'))`,
+      'server/api/broken.ts': `export default defineEventHandler(async (event) => {
+        const { data } = await useServerGraphQLQuery(event, 'Broken')
+        return { data, read: (await useServerGraphQLQuery(event, 'AlsoBroken')).error.message }
+      })`,
       'app/who.gql': 'fragment Who on User { name }',
       'app/app.vue': `<template><p id="me">{{ JSON.stringify(me) }}</p><p id="hello">{{ hello?.hello }}</p></template>
         <script setup>
@@ -70,7 +74,7 @@ describeWith('chromium')('in development', () => {
   }
 
   it('prints one line at start-up', () => {
-    const summary = `2 sources (local, shop), 7 operations, GraphiQL at ${app.url}/api/graphql`
+    const summary = `2 sources (local, shop), 8 operations, GraphiQL at ${app.url}/api/graphql`
     expect(app.output.split('\n').filter(line => line.includes('[graphql]')))
       .toEqual([expect.stringContaining(summary)])
   })
@@ -125,6 +129,43 @@ describeWith('chromium')('in development', () => {
     it('in a server util is in the terminal', async () => {
       await get('/api/wrong')
       await expect.poll(() => app.output).toContain('There is no operation "Secrt". Did you mean "Secret"')
+    })
+
+    it('in the cache\'s functions or in `invalidates` is told too', async () => {
+      const { page, logs } = await openAndListen()
+      await page.evaluate(async () => {
+        api.cache.read('User', { ID: 1 })
+        await api.cache.invalidate('Tick')
+        useGraphQLSubscription('Tick', {}, { immediate: false, invalidates: ['Pryce'] })
+        await api.mutate('Me', {}, { invalidates: ['Hallo'], optimistic: cache => cache.write('Usr', {}, {}) })
+      })
+      await expect.poll(() => logs).toEqual([
+        '"User" has no variable "ID", so the cache has no result for it.',
+        '"Tick" is a subscription, not a query. Only queries are cached',
+        'There is no operation "Pryce"',
+        'There is no operation "Hallo"',
+        'There is no operation "Usr"',
+        '"Me" is a query, not a mutation',
+      ].map(text => expect.stringContaining(text)))
+    })
+
+    it('that is a server util\'s unread error is in the terminal', async () => {
+      const from = app.output.length
+      await get('/api/broken')
+      await get('/api/broken')
+      await expect.poll(() => app.output.slice(from).match(/"\w+"(?= failed, and no code)/g))
+        .toEqual(['"Broken"', '"Broken"'])
+    })
+
+    it('is not seen in a call that `clear` has ended', async () => {
+      const { page, logs } = await openAndListen()
+      await page.evaluate(async () => {
+        const orphan = api.query('Price')
+        api.cache.clear()
+        await orphan
+        await api.query('Broken')
+      })
+      await expect.poll(() => logs).toEqual([expect.stringContaining('"Broken" failed')])
     })
 
     it('that is an error which nobody reads is logged once, and one that is read is not', async () => {

@@ -143,6 +143,12 @@ describeWith('chromium')('a packed app with sessions, roles, Drizzle and a remot
       })
     })
 
+    it('gives the next page\'s route middleware the user, and not a prerendered page\'s guest', async () => {
+      const page = await openAs('ada', '/café')
+      await follow(page, '/live/account')
+      await shown(page, '#account').toEqual(['ada'])
+    })
+
     it('shows a newer payload of a page in place of the older', async () => {
       const page = await openAs('ada', '/live/empty')
       await follow(page, '/counter')

@@ -84,7 +84,8 @@ useGraphQLQuery('Me', {}, { method: 'POST', refetchOn: ['focus'], cache: { ttl: 
 
 const api = useGraphQL()
 expectTypeOf((await api.query('Hello')).data).toEqualTypeOf<{ hello: string } | undefined>()
-expectTypeOf((await api.query('Hello')).extensions).toEqualTypeOf<Record<string, unknown> | undefined>()
+expectTypeOf((await api.query('Hello')).extensions?.other).toBeUnknown()
+expectTypeOf((await api.query('Hello')).extensions?.remotes?.shop).toEqualTypeOf<Record<string, unknown> | undefined>()
 expectTypeOf(await api.query('Hello', {}, { throws: true })).toEqualTypeOf<{ hello: string }>()
 expectTypeOf(await api.query('Hello', {}, { throws: true, transform: ({ hello }) => hello })).toEqualTypeOf<string>()
 expectTypeOf((await api.query('Hello', {}, { default: () => null })).data).toEqualTypeOf<{ hello: string } | null>()

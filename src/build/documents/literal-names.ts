@@ -9,6 +9,7 @@ export type NamedCall = Pick<Attempt, 'type' | 'from'> & { name: string }
 type Path = string | undefined
 
 const QUERY = { type: 'query', from: 'page' } as const
+const CACHED = { type: 'query', from: 'cache' } as const
 const MUTATION = { type: 'mutation', from: 'page' } as const
 
 const TAKES_A_NAME = new Map<Path, Omit<NamedCall, 'name'>>([
@@ -21,7 +22,7 @@ const TAKES_A_NAME = new Map<Path, Omit<NamedCall, 'name'>>([
   ['useGraphQL().prefetch', QUERY],
   ['useGraphQL().mutate', MUTATION],
   ...['useGraphQLCache()', 'useGraphQL().cache']
-    .flatMap(cache => ['read', 'write', 'invalidate'].map(method => [`${cache}.${method}`, QUERY] as const)),
+    .flatMap(cache => ['read', 'write', 'invalidate'].map(method => [`${cache}.${method}`, CACHED] as const)),
   ['useServerGraphQLQuery', { type: 'query', from: 'server' }],
   ['useServerGraphQLMutation', { type: 'mutation', from: 'server' }],
 ])
@@ -64,7 +65,7 @@ function namesIn(program: Node): NamedCall[] {
 
       // `mutate` and a subscription have variables before their options, and a variable may have any name.
       const options = pathOf(node.callee, variables) === 'useGraphQLMutation' ? rest[0] : rest[1]
-      for (const query of invalidatedBy(options)) found.push({ ...QUERY, name: query })
+      for (const query of invalidatedBy(options)) found.push({ ...CACHED, name: query })
     },
   })
   return found

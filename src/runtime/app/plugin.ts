@@ -28,7 +28,8 @@ const plugin: Plugin<{ graphqlSSE: () => Promise<Client> }> = defineNuxtPlugin({
       if (import.meta.server) {
         throw new Error('`$graphqlSSE` works only in the browser. Call it in `onMounted` or an event handler.')
       }
-      return (await import('./transport/sse-client')).default(nuxtApp as NuxtApp)
+      const sseClient = await import('./transport/sse-client')
+      return sseClient.default(nuxtApp as NuxtApp)
     }
     return { provide: { graphqlSSE } }
   },

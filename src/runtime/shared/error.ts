@@ -15,6 +15,8 @@ export class GraphQLRequestError extends Error implements GraphQLRequestErrorDat
   declare kind: 'graphql' | 'network'
   declare status?: number
   declare errors: GraphQLErrorEntry[]
+  /** With `throws`: the fields that did not fail. Not `data`, which Nuxt would send in its error page. */
+  declare partialData?: unknown
 
   constructor(data: GraphQLRequestErrorData, options?: ErrorOptions) {
     super(data.message, options)
@@ -26,12 +28,18 @@ export class GraphQLRequestError extends Error implements GraphQLRequestErrorDat
   }
 }
 
+export interface GraphQLExtensions {
+  /** By the name of each remote that has `forwardExtensions`. */
+  remotes?: Record<string, Record<string, unknown> | undefined>
+  [key: string]: unknown
+}
+
 /** With partial data, both are set. */
 export interface GraphQLOutcome<Data = unknown> {
   data: Data | undefined
   error: GraphQLRequestError | undefined
   /** Those of the reply. A result from the browser's cache has none. */
-  extensions?: Record<string, unknown>
+  extensions?: GraphQLExtensions
 }
 
 export interface Outcome extends Partial<GraphQLOutcome> {

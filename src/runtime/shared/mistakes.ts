@@ -7,7 +7,8 @@ export interface Attempt {
   /** What stood in the place of the name, if that was no string. */
   name: string | { document: string | undefined } | { value: string }
   type: OperationType
-  from: 'page' | 'server'
+  /** `cache` is for a page's `invalidates`, and for the functions of its cache. */
+  from: 'page' | 'cache' | 'server'
   /** Unknown for a call that a build has found. */
   variables?: string[]
   /** The server's objections to the variables. */

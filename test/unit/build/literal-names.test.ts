@@ -8,11 +8,11 @@ const namesIn = code =>
 it.each([
   [`useGraphQLQuery('A'); useGraphQLSubscription(\`B\`)`, ['page query A', 'page subscription B']],
   [`useServerGraphQLMutation(event, 'A')`, ['server mutation A']],
-  [`useGraphQLMutation('A', { invalidates: ['B', other] })`, ['page mutation A', 'page query B']],
+  [`useGraphQLMutation('A', { invalidates: ['B', other] })`, ['page mutation A', 'cache query B']],
   [`const api = useGraphQL(); api.mutate('A', { invalidates: ['B'] })`, ['page mutation A']],
   [`const api = useGraphQL(); () => _unref(api).prefetch('A')`, ['page query A']],
-  [`const { query: ask, cache } = useGraphQL(); ask('A'); cache.read('B')`, ['page query A', 'page query B']],
-  [`useGraphQLCache().invalidate('A')`, ['page query A']],
+  [`const { query: ask, cache } = useGraphQL(); ask('A'); cache.read('B')`, ['page query A', 'cache query B']],
+  [`useGraphQLCache().invalidate('A')`, ['cache query A']],
   [`const api: Api = useGraphQL()!; api.query('A' as never); <T>(a: T) => a`, ['page query A']],
 ])('finds the names in %s', (code, names) => {
   expect(namesIn(code)).toEqual(names)

@@ -1,5 +1,6 @@
 import type { NuxtApp } from '#app'
 import type { VariablesArgument, VariablesThen } from '../../shared/arguments'
+import { reportCacheUse } from '../dev/mistakes'
 import type { ReactiveHeaders } from './calls'
 import { snapshot } from './calls'
 import { clone } from './key'
@@ -28,6 +29,7 @@ export interface GraphQLCacheAccess {
 
 export function byName(nuxtApp: NuxtApp, access: Access): GraphQLCacheAccess {
   function keyOf(name: string, variables: unknown, options?: EntryOptions): string {
+    if (import.meta.dev) reportCacheUse(name, variables)
     return snapshot(nuxtApp, 'query', name, variables, options).key
   }
 

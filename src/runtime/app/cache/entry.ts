@@ -1,5 +1,6 @@
 import type { Outcome } from '../../shared/error'
 import type { Flight } from './flight'
+import type { CacheOption } from './policy'
 
 export type EntryStatus
   /** There is no result. */
@@ -13,6 +14,15 @@ export type EntryStatus
   /** The last request had an error. There may be partial or earlier data. */
     | 'failed'
 
+/** How a caller wants an entry's result. */
+export interface Use {
+  cache?: CacheOption
+  /** Whether to ask the server, whatever else could answer. */
+  force?: boolean
+  /** Whether the result is for the next caller. */
+  isPrefetch?: boolean
+}
+
 /** What is known of one query with one set of variables and headers. */
 export interface Entry extends Outcome {
   status: EntryStatus
@@ -20,9 +30,11 @@ export interface Entry extends Outcome {
   time?: number
   /** The prerendered or cached page that the data came with, if it was not fetched for this visitor. */
   page?: string
-  /** Whether `prefetch` has asked for it, and nothing has used it since. */
-  isPrefetched?: boolean
+  /** Set by `prefetch`, until the next use. Says whether that use needs no request. */
+  takePrefetched?: (use: Use) => boolean
   flight?: Flight
+  /** The store's count of `mutations` when the last request went out. */
+  sentAfter?: number
 }
 
 /** Picks the entries whose keys start with one of `prefixes`, and those whose queries select one of `types`. */

@@ -1,7 +1,7 @@
 // Where a query's result comes from: a payload, memory, localStorage, or a request.
 import type { NuxtApp } from '#app'
 import type { Outcome } from '../../shared/error'
-import type { Entry } from './entry'
+import type { Entry, Use } from './entry'
 import { isOwnAndYounger, isYounger } from './entry'
 import type { KeyedCall } from './key'
 import type { Pages } from './pages'
@@ -11,16 +11,11 @@ import { policyOf } from './policy'
 import type { Store } from './store'
 import { isStatic } from '#graphql-stitch/host'
 
-export interface LoadOptions {
-  cache?: CacheOption
-  /** Whether to ask the server, whatever else could answer. */
-  force?: boolean
+export interface LoadOptions extends Use {
   /** Whether to wait for the reply where `staleWhileRevalidate` would give the old result. */
   waits?: boolean
   /** Whether the caller wants a value once, and is no part of the page. A page's payload then does not answer. */
   isOneOff?: boolean
-  /** Whether the result is for the next caller. */
-  isPrefetch?: boolean
   signal?: AbortSignal
 }
 
@@ -38,9 +33,6 @@ interface LoaderParts {
   persistence: Persistence
 }
 
-/** How long a prefetched result waits for its page. */
-const PREFETCH_MS = 30_000
-
 export function createLoader({ nuxtApp, store, pages, persistence }: LoaderParts): Loader {
   /** Fills the entry from a payload or localStorage if it may, and says whether it needs no request. */
   function answerLocally(key: string, entry: Entry, policy: Policy, usesPage: boolean): boolean {
@@ -49,7 +41,8 @@ export function createLoader({ nuxtApp, store, pages, persistence }: LoaderParts
       return !entry.flight && (entry.status === 'fresh' || (entry.status === 'failed' && usesPage))
     }
     if (entry.flight) return isStatic && pages.adopt(key)
-    if (entry.isPrefetched && !policy.isRefused && isOwnAndYounger(entry, PREFETCH_MS)) return true
+    // Route middleware runs while the last page is still the current one, and must not get its guest's result.
+    if (entry.page && !usesPage) return false
 
     const observers = store.observersOf(key)
     const isShown = observers.length > 0
@@ -63,7 +56,7 @@ export function createLoader({ nuxtApp, store, pages, persistence }: LoaderParts
     if (stored) store.receive(key, stored)
     if (!isUsable()) return false
 
-    const isPartOfPage = usesPage && !!entry.page && isShown
+    const isPartOfPage = !!entry.page && isShown
     const appearsWithAnother = !policy.isRefused && observers.some(observer => observer.isMounting)
     return isPartOfPage || appearsWithAnother || isYounger(entry, policy.ttl)
   }
@@ -75,14 +68,14 @@ export function createLoader({ nuxtApp, store, pages, persistence }: LoaderParts
     persistence.disk?.set(key, store.entry(key), maxAge)
   }
 
-  const load: Loader['load'] = async (call, { cache, force, waits, isOneOff, isPrefetch, signal }) => {
+  const load: Loader['load'] = async (call, options) => {
+    const { cache, force, waits, isOneOff, signal } = options
     const { key } = call
     const policy = policyOf(nuxtApp, cache)
     if (policy.persists && !persistence.disk) await persistence.open()
     const entry = store.entry(key)
-    const isAnswered = !force && answerLocally(key, entry, policy, isStatic || !isOneOff)
-    entry.isPrefetched = isPrefetch
-    if (isAnswered) return entry
+    if (entry.takePrefetched?.(options)) return entry
+    if (!force && answerLocally(key, entry, policy, isStatic || !isOneOff)) return entry
 
     const fetching = store.fetch(call, force, signal)
     fetching.then(() => persist(key, cache))

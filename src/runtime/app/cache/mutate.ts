@@ -2,9 +2,11 @@
 import { toValue } from 'vue'
 import type { GraphQLOutcome, GraphQLRequestError, Outcome } from '../../shared/error'
 import { networkFailure } from '../../shared/error'
+import { markAsRead } from '../../shared/unread'
 import type { Call, HeaderMap, Variables } from '../../shared/wire'
 import { mergeHeaders } from '../../shared/wire'
-import { logUnreadOutcome, markAsRead } from '../dev/unread'
+import { reportCacheUse } from '../dev/mistakes'
+import { logUnreadOutcome } from '../dev/unread'
 import { withPart } from '../optional/parts'
 import { request, runSafely } from '../transport/request'
 import type { GraphQLCacheAccess } from './access'
@@ -60,6 +62,7 @@ export async function runMutation(
 
   async function send(variables: Variables): Promise<Outcome> {
     const call: Call = { name, type: 'mutation', variables, headers: mergeHeaders(toValue(headers), extraHeaders) }
+    if (import.meta.dev && invalidates) invalidates.forEach(query => reportCacheUse(query))
     let settleGuess: ((keep: boolean) => void) | undefined
     let hasAnswered = false
     if (optimistic) {
@@ -72,7 +75,7 @@ export async function runMutation(
     const outcome = await request(nuxtApp, call, { isOrphaned })
     const { data, error, types } = outcome
     hasAnswered = true
-    if (import.meta.server) session.hasMutated = true
+    store.mutations++
     if (isOrphaned()) {
       onEnd?.()
       return cleared()

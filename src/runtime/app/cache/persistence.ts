@@ -19,7 +19,8 @@ export function createPersistence(nuxtApp: NuxtApp): Persistence {
   const persistence: Persistence = {
     async open() {
       try {
-        persistence.disk ??= (await import('./storage')).default(item, () => buildId + localeOf(nuxtApp))
+        const storage = await import('./storage')
+        persistence.disk ??= storage.default(item, () => buildId + localeOf(nuxtApp))
       }
       catch { /* Queries use the network. */ }
     },

@@ -20,8 +20,6 @@ export interface Session extends Loader {
   slots: Slots
   pages: Pages
   persistence: Persistence
-  /** On the server: whether this render has run a mutation, after which earlier results may be wrong. */
-  hasMutated?: boolean
 }
 
 const CONTEXT_LOST = 'A GraphQL composable was called where Nuxt has no app (NUXT_E1001), most likely after an `await` '

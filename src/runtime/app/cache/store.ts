@@ -24,6 +24,8 @@ export interface Store {
   overlay: Map<string, unknown>
   /** Counts the calls of `clearStore`. */
   epoch: number
+  /** Counts those that have answered. */
+  mutations: number
   /** Makes the entry if there is none, and counts as a use of it. */
   entry: (key: string) => Entry
   /** The data as the page shows it. */
@@ -104,7 +106,10 @@ export function createStore(host: StoreHost): Store {
 
   function launch(call: KeyedCall, target: Entry): Flight {
     return createFlight({
-      request: signal => host.send(call, signal),
+      request(signal) {
+        target.sentAfter = store.mutations
+        return host.send(call, signal)
+      },
       onReply(outcome) {
         // The reply may or may not hold what a layer adds, so it is asked for again once that is settled.
         if (!overlay.has(call.key)) receive(call.key, outcome)
@@ -116,7 +121,8 @@ export function createStore(host: StoreHost): Store {
   const fetch: Store['fetch'] = (call, force, signal) => {
     if (signal?.aborted) return Promise.resolve(networkFailure(signal.reason))
     const target = entry(call.key)
-    const mustSend = force || !target.flight
+    // A request from before a mutation may lack what that wrote, whether or not it refreshes queries.
+    const mustSend = force || !target.flight || target.sentAfter !== store.mutations
     target.flight ??= launch(call, target)
     if (mustSend) target.flight.send()
     return target.flight.wait(signal)
@@ -145,13 +151,14 @@ export function createStore(host: StoreHost): Store {
     await Promise.all(affected.map(observer => observer.refetch?.()))
   }
 
-  return {
+  const store: Store = {
     host,
     observers,
     entries,
     layers,
     overlay,
     epoch: 0,
+    mutations: 0,
     entry,
     observersOf,
     read,
@@ -175,6 +182,7 @@ export function createStore(host: StoreHost): Store {
       notify()
     },
   }
+  return store
 }
 
 /** For a change of user. Ends every flight with `reason`. */

@@ -12,10 +12,9 @@ import type { Load } from '../optional/parts'
 import { loadPart } from '../optional/parts'
 import type { BoundGraphQL, BoundQueryOptions, Throwing } from './bound-types'
 import { cacheOf } from './cache'
-import type { OneOffOptions } from './one-off'
-import { fetchOnce, signalOf } from './one-off'
+import { fetchOnce, withDeadline } from './one-off'
+import { prefetch } from './prefetch'
 import { picked } from './query-result'
-import { isStatic } from '#graphql-stitch/host'
 
 type QueryOptions = BoundQueryOptions<unknown, unknown, never[], unknown> & Throwing<boolean>
 
@@ -32,14 +31,7 @@ export function useGraphQL(): BoundGraphQL {
     return answer(await runMutation(session, name, variables, options), options)
   }
 
-  async function prefetch(name: string, variables?: unknown, options: OneOffOptions = {}): Promise<void> {
-    // A static site has no server to ask, and its links prefetch the page's payload.
-    if (isStatic && import.meta.client) return
-    const outcome = await fetchOnce(session, name, variables, options, { isPrefetch: true })
-    if (import.meta.dev) logUnreadOutcome(session.nuxtApp, name, outcome)
-  }
-
-  return { query, mutate, prefetch, cache: cacheOf(session) } as BoundGraphQL
+  return { query, mutate, prefetch: prefetch.bind(null, session), cache: cacheOf(session) } as BoundGraphQL
 }
 
 function answer(outcome: GraphQLOutcome, { throws }: Throwing<boolean>): unknown {
@@ -48,7 +40,8 @@ function answer(outcome: GraphQLOutcome, { throws }: Throwing<boolean>): unknown
   if (!error) return data
   // Nuxt gives its error page the `status` of what was thrown, and that must not be 200.
   const status = (error.status ?? 0) >= 400 ? error.status : undefined
-  throw new GraphQLRequestError({ ...error.toJSON(), status }, { cause: error.cause })
+  const thrown = new GraphQLRequestError({ ...error.toJSON(), status }, { cause: error.cause })
+  throw Object.assign(thrown, { partialData: data })
 }
 
 /** Applies the options in the order that `useGraphQLQuery` does. Never rejects. */
@@ -97,9 +90,10 @@ async function fetchThroughMiddleware(
   const { middleware } = options
   if (!middleware) return fetchOnce(session, name, variables, options)
 
-  // One deadline for all attempts.
-  const signal = signalOf(options) ?? new AbortController().signal
-  const load: Load = how => fetchOnce(session, name, variables, { ...options, signal, timeout: 0 }, how)
   const through = await loadPart('middleware')
-  return session.nuxtApp.runWithContext(() => through(middleware, load, signal))
+  // One deadline for all attempts.
+  return withDeadline(options, async (signal = new AbortController().signal) => {
+    const load: Load = how => fetchOnce(session, name, variables, { ...options, signal, timeout: 0 }, how)
+    return session.nuxtApp.runWithContext(() => through(middleware, load, signal))
+  })
 }

@@ -6,6 +6,7 @@ import type { Session } from '../cache/session'
 import { useSession } from '../cache/session'
 import { plainVariables } from '../cache/variables'
 import { accessTo } from '../cache/writes'
+import { reportCacheUse } from '../dev/mistakes'
 import type { QueryName, QueryInput } from '#graphql/registry'
 
 export interface GraphQLCache extends GraphQLCacheAccess {
@@ -23,6 +24,7 @@ export function cacheOf(session: Session): GraphQLCache {
 
   function invalidate(name?: string, variables?: unknown): Promise<void> {
     if (!name) return store.invalidate(ALL_QUERIES)
+    if (import.meta.dev) reportCacheUse(name, variables)
     const prefix = keyPrefix(name, variables ? asJSON(plainVariables(variables)) : undefined)
     return store.invalidate({ prefixes: [prefix] })
   }

@@ -116,7 +116,13 @@ export function useGraphQLInfiniteQuery<Name extends QueryName, Enabled extends 
     if (first.pending.value) await firstPage()
 
     const call = callAfter(pages.value)
-    if (call) await later.append(call)
+    const { epoch } = session.store
+    const { key } = callWith()
+    if (!call || await later.append(call)) return
+
+    // A refresh has cut in, as on a return to the tab. The page is still wanted, after the refreshed ones.
+    const isSameList = key === callWith().key && epoch === session.store.epoch
+    if (isSameList && first.pending.value) await append()
   }
   function fetchNextPage(): Promise<void> {
     appending.value ??= append().finally(() => appending.value = undefined)

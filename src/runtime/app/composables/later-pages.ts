@@ -20,7 +20,8 @@ export interface LaterPages<Page> {
   show: (list: PageList) => void
   /** Shows the same entries anew if the cache has changed one. */
   followCache: () => void
-  append: (call: KeyedCall) => Promise<void>
+  /** Says whether it got to its end, and was not cancelled. */
+  append: (call: KeyedCall) => Promise<boolean>
   /** Fetches up to `count` pages after the first, and does not show them yet. */
   reload: (first: Page, count: number, signal: AbortSignal) => Promise<PageList>
   cancel: () => void
@@ -49,11 +50,12 @@ export function createLaterPages<Page>(
     if (hasChanged) show({ keys, error: error.value })
   }
 
-  async function append(call: KeyedCall): Promise<void> {
+  async function append(call: KeyedCall): Promise<boolean> {
     controller = new AbortController()
     const { signal } = controller
     const outcome = await load(call, { cache, signal })
     if (!signal.aborted) show({ keys: outcome.data ? [...keys, call.key] : keys, error: outcome.error })
+    return !signal.aborted
   }
 
   async function reload(first: Page, count: number, signal: AbortSignal): Promise<PageList> {

@@ -20,10 +20,11 @@ export async function fetchOnce(
   const { nuxtApp, store, load } = session
   const { epoch } = store
   // SSR shares results within a render. The browser would ask again, and so see what a mutation has done.
-  const force = how.force || session.hasMutated
+  const force = how.force || (import.meta.server && store.mutations > 0)
   try {
     const call = snapshot(nuxtApp, 'query', name, variables, options)
-    const outcome = await load(call, { ...how, force, cache: options.cache, isOneOff: true, signal: signalOf(options) })
+    const { cache } = options
+    const outcome = await withDeadline(options, signal => load(call, { ...how, force, cache, isOneOff: true, signal }))
     const { data, error, extensions } = epoch === store.epoch ? outcome : cleared()
     return { data: clone(data), error, extensions: clone(extensions) }
   }
@@ -33,8 +34,19 @@ export async function fetchOnce(
   }
 }
 
-export function signalOf({ signal, timeout }: OneOffOptions): AbortSignal | undefined {
-  if (!timeout) return signal
-  const deadline = AbortSignal.timeout(timeout)
-  return signal ? AbortSignal.any([signal, deadline]) : deadline
+/** Runs `work` with a signal for both options. Not by `AbortSignal.timeout`, which ignores a test's fake timers. */
+export async function withDeadline<Result>(
+  { signal, timeout }: OneOffOptions,
+  work: (signal?: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  if (!timeout) return work(signal)
+  const deadline = new AbortController()
+  const expire = (): void => deadline.abort(new DOMException(`No reply came within ${timeout} ms.`, 'TimeoutError'))
+  const timer = setTimeout(expire, timeout)
+  try {
+    return await work(signal ? AbortSignal.any([signal, deadline.signal]) : deadline.signal)
+  }
+  finally {
+    clearTimeout(timer)
+  }
 }

@@ -10,6 +10,7 @@ import type { Observer } from '../cache/observer'
 import { useSession } from '../cache/session'
 import type { Store } from '../cache/store'
 import type { ReactiveVariables } from '../cache/variables'
+import { reportCacheUse } from '../dev/mistakes'
 import { logUnreadErrors } from '../dev/unread'
 import { isBeforeMount, owningComponent } from '../framework/instance'
 import { useIsActive } from '../framework/keep-alive'
@@ -63,6 +64,7 @@ export function useGraphQLSubscription(
   const { nuxtApp, store } = session
   const call = computed(() => snapshot(nuxtApp, 'subscription', name, variables, options))
   const invalidate = createInvalidator(store, options.invalidates)
+  if (import.meta.dev) options.invalidates?.forEach(query => reportCacheUse(query))
   let leave: (() => void) | undefined
   /** Tells whether a connection is still the wanted one, once the code for streams has loaded. */
   let connectionCount = 0

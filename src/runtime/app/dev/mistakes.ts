@@ -2,9 +2,10 @@
 import type { NuxtApp } from '#app'
 import type { Outcome } from '../../shared/error'
 import { toAttempt } from '../../shared/mistakes'
+import { markAsRead } from '../../shared/unread'
 import type { Call } from '../../shared/wire'
+import { plainVariables } from '../cache/variables'
 import { renderedKeys, renderedResult, renderLogOf } from '../framework/payload'
-import { markAsRead } from './unread'
 
 /** A stream may never end, so the call is checked when it starts, and again if its variables are refused. */
 export function reportCall(call: Call, sending: Promise<Outcome>): void {
@@ -13,6 +14,13 @@ export function reportCall(call: Call, sending: Promise<Outcome>): void {
     const attempt = toAttempt(call, 'page', error?.errors)
     if (attempt.refusals!.length) import.meta.hot?.send('graphql:call', attempt)
   }, () => {})
+}
+
+/** The cache takes a wrong name for a query that has no result, and sends nothing that could fail. */
+export function reportCacheUse(name: string, variables?: unknown): void {
+  if (import.meta.server) return
+  const call: Call = { name, type: 'query', variables: plainVariables(variables), headers: {} }
+  import.meta.hot?.send('graphql:call', toAttempt(call, 'cache'))
 }
 
 export function showMistakes(nuxtApp: NuxtApp): void {

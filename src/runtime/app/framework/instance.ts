@@ -3,8 +3,10 @@ import type { ComponentInternalInstance } from 'vue'
 import { getCurrentInstance, getCurrentScope } from 'vue'
 import type { NuxtApp } from '#app'
 
-export function hasListeners(nuxtApp: NuxtApp, hook: string): boolean {
-  return !!(nuxtApp.hooks as unknown as { _hooks: Record<string, unknown[] | undefined> })._hooks[hook]?.length
+type Listener = (context: object) => unknown
+
+export function listenersOf(nuxtApp: NuxtApp, hook: string): readonly Listener[] {
+  return (nuxtApp.hooks as unknown as { _hooks: Record<string, Listener[] | undefined> })._hooks[hook] ?? []
 }
 
 export function isHydratingApp(nuxtApp: NuxtApp): boolean {

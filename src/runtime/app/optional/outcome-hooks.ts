@@ -2,6 +2,7 @@
 import type { NuxtApp } from '#app'
 import type { GraphQLOutcome, GraphQLRequestError, Outcome } from '../../shared/error'
 import type { Call } from '../../shared/wire'
+import { listenersOf } from '../framework/instance'
 import type { Renewals } from '../transport/renewals'
 import { awaitRenewal, renewalsOf } from '../transport/renewals'
 import type { RequestOptions } from '../transport/request'
@@ -13,7 +14,7 @@ export interface GraphQLErrorHookContext extends Readonly<Call> {
   error: GraphQLRequestError
   /**
    * Sends the call once more, after `refresh` has finished. Calls that fail together share one run of it.
-   * If it rejects, each call keeps its error.
+   * If it rejects, each call keeps its error. So does a mutation of which some field has run.
    */
   retry: (refresh?: () => unknown) => void
 }
@@ -31,19 +32,30 @@ export const outcomeHooks: Parts['outcomeHooks'] = async (nuxtApp, call, options
   const outcome = await exchange(nuxtApp, call, options)
   if (!outcome.error || isUnwanted(options)) return outcome
   const mayRetry = await reportError(nuxtApp, call, outcome.error, renewalsBefore)
-  return mayRetry ? exchange(nuxtApp, call, options) : outcome
+  const wouldWriteTwice = call.type === 'mutation' && hasRunInPart(outcome)
+  return mayRetry && !wouldWriteTwice ? exchange(nuxtApp, call, options) : outcome
+}
+
+/** Whether a root field has answered, though an error below it may have made it null. */
+function hasRunInPart({ data, error }: Outcome): boolean {
+  const hasAnswer = Object.entries(data ?? {}).some(([key, value]) => key !== '__typename' && value !== null)
+  return hasAnswer || error!.errors.some(({ path = [], extensions }) => path.length > 1 || extensions?.written)
 }
 
 /** Sends a query or a mutation once, between `graphql:request` and `graphql:response`. Never rejects. */
 export async function exchange(nuxtApp: NuxtApp, call: Call, options: RequestOptions): Promise<Outcome> {
   const { name, type, variables } = call
   const started = performance.now()
+  // A plugin that starts listening meanwhile has not heard of the request, and would miscount.
+  const earlier = new Set(listenersOf(nuxtApp, 'graphql:response'))
   const outcome = await attempt(nuxtApp, call, options)
 
   const aborted = !!isUnwanted(options)
   const { data, error, extensions }: Outcome = aborted ? {} : outcome
   const response = { name, type, variables, data, error, extensions, aborted, duration: performance.now() - started }
-  await runSafely(() => nuxtApp.callHook('graphql:response', response as GraphQLResponseHookContext))
+  for (const listener of listenersOf(nuxtApp, 'graphql:response').filter(each => earlier.has(each))) {
+    await runSafely(() => nuxtApp.runWithContext(() => listener(response)))
+  }
   return outcome
 }
 

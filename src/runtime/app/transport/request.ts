@@ -4,7 +4,7 @@ import { networkFailure } from '../../shared/error'
 import type { Call, HeaderMap } from '../../shared/wire'
 import { mergeHeaders } from '../../shared/wire'
 import { reportCall } from '../dev/mistakes'
-import { hasListeners } from '../framework/instance'
+import { listenersOf } from '../framework/instance'
 import { loadPart, parts } from '../optional/parts'
 import type { Send } from './send'
 import { send } from './send'
@@ -27,7 +27,7 @@ export async function headersFor(nuxtApp: NuxtApp, { name, type, variables, head
 
 /** One call, with the app's hooks around it. Never rejects. */
 export async function request(nuxtApp: NuxtApp, call: Call, options: RequestOptions): Promise<Outcome> {
-  const isWatched = hasListeners(nuxtApp, 'graphql:response') || hasListeners(nuxtApp, 'graphql:error')
+  const isWatched = ['graphql:response', 'graphql:error'].some(hook => listenersOf(nuxtApp, hook).length)
   const run = parts.outcomeHooks ?? (isWatched ? await loadPart('outcomeHooks').catch(() => attempt) : attempt)
   return run(nuxtApp, call, options)
 }

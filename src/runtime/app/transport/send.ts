@@ -29,7 +29,10 @@ export const send: Send = async (nuxtApp, call, signal) => {
   }
 
   const [path, init] = encodeCall(call, pins[call.name])
-  if (hasFiles(call.variables)) (await import('./upload')).default(init, call)
+  if (hasFiles(call.variables)) {
+    const upload = await import('./upload')
+    upload.default(init, call)
+  }
   const response = await fetch(endpointOf(nuxtApp) + path, { ...init, signal })
   return toOutcome(await response.text(), response.status)
 }

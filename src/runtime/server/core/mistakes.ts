@@ -12,7 +12,7 @@ export interface Catalog {
 
 type Known = Catalog['operations'][number]
 
-const FUNCTIONS: Record<Attempt['from'], Record<OperationType, string>> = {
+const FUNCTIONS: Record<'page' | 'server', Record<OperationType, string>> = {
   page: {
     query: 'Use `useGraphQLQuery`, or `useGraphQL().query`.',
     mutation: 'Use `useGraphQLMutation`, or `useGraphQL().mutate`.',
@@ -35,12 +35,13 @@ export function findMistakes(attempt: Attempt, catalog: Catalog): string[] {
 
   const operation = catalog.operations.find(known => known.name === name)
   if (!operation) return [unknownName(name, attempt, catalog)]
-  if (operation.private && from === 'page') {
+  if (operation.private && from !== 'server') {
     return [`"${name}" is private, since ${operation.file} is under \`server/\`. `
       + 'To call it from the app, move that file out of there, such as into `app/`.']
   }
   if (operation.type !== type) {
-    return [`"${name}" is a ${operation.type}, not a ${type}. ${FUNCTIONS[from][operation.type]}`]
+    const cure = from === 'cache' ? 'Only queries are cached and refreshed.' : FUNCTIONS[from][operation.type]
+    return [`"${name}" is a ${operation.type}, not a ${type}. ${cure}`]
   }
   return wrongVariables(attempt, operation)
 }
@@ -74,7 +75,7 @@ function unknownName(name: string, { from }: Attempt, { operations, leftOut }: C
   return `There is no operation "${name}".${suggestion || ' Write it in a `.gql` file, such as under `app/`.'}`
 }
 
-function wrongVariables({ variables = [], refusals = [] }: Attempt, known: Known): string[] {
+function wrongVariables({ from, variables = [], refusals = [] }: Attempt, known: Known): string[] {
   const { name, file, variables: declared } = known
   const unused = declared.filter(variable => !variables.includes(variable))
 
@@ -84,9 +85,10 @@ function wrongVariables({ variables = [], refusals = [] }: Attempt, known: Known
     return suggest(variable, unused) || ` Declare it in ${file}, or leave it out.`
   }
   const undeclared = variables.filter(variable => !declared.includes(variable))
+  const effect = from === 'cache' ? 'the cache has no result for it' : 'it is ignored'
 
   return [
-    ...undeclared.map(variable => `"${name}" has no variable "${variable}", so it is ignored.${cureFor(variable)}`),
+    ...undeclared.map(variable => `"${name}" has no variable "${variable}", so ${effect}.${cureFor(variable)}`),
     ...refusals.map(refusal => `"${name}" (${file}) was refused. ${asSentence(refusal)} ${cureOf(refusal)}`),
   ]
 }

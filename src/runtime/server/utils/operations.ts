@@ -1,6 +1,7 @@
 import type { GraphQLOutcome } from '../../shared/error'
 import { toOutcome } from '../../shared/error'
 import type { VariablesThen } from '../../shared/arguments'
+import { GRACE_MS, logIfUnread, noticingReads } from '../../shared/unread'
 import type { Call, HeaderMap, Variables } from '../../shared/wire'
 import { mergeHeaders } from '../../shared/wire'
 import { answerMasked } from '../http/nitro/load-bridge'
@@ -32,7 +33,10 @@ async function run<Data>(event: ServerEvent, call: Call): Promise<GraphQLOutcome
   }
   const { body, status } = await answerMasked(bridge => bridge.callForServer(event, call))
   const { data, error, extensions } = toOutcome(body, status)
-  return { data: data as Data | undefined, error, ...extensions && { extensions } }
+  const outcome = { data: data as Data | undefined, error, ...extensions && { extensions } }
+  if (!import.meta.dev || !error) return outcome
+  setTimeout(() => logIfUnread(event, call.name, error), GRACE_MS)
+  return noticingReads(outcome)
 }
 
 /** Runs a query in process, for the user of `event`. */
