@@ -7,6 +7,7 @@ import { combine, NOTHING } from './combine'
 import type { Operation } from './documents/registry'
 import { buildRegistry } from './documents/registry'
 import { scanDocuments } from './documents/scan'
+import { listVariables, requiredVariables } from './documents/variables'
 import { isInside } from './files'
 import { unsupportedGraphQL } from './graphql-version'
 import { composeApp, mayCompose, NOT_COMPOSED } from './modules/compose'
@@ -23,7 +24,19 @@ import { unlistedSchema } from './sources/unlisted'
 import { generateFiles } from './templates'
 import type { Files } from './templates/source-text'
 
-export type OperationSummary = Pick<Operation, 'name' | 'type' | 'private' | 'hash' | 'file' | 'variables' | 'types'>
+type Facts = Pick<Operation, 'name' | 'type' | 'private' | 'hash' | 'file' | 'variables' | 'types'>
+
+export interface OperationSummary extends Facts {
+  /** Both name some of its variables. */
+  lists: string[]
+  required: string[]
+}
+
+function summarize(operation: Operation): OperationSummary {
+  const { name, type, hash, file, variables, types, node } = operation
+  const [lists, required] = [listVariables(node), requiredVariables(node)]
+  return { name, type, hash, file, variables, lists, required, types, private: operation.private }
+}
 
 /** Plain data, so that it can be cached. */
 export interface Compilation {
@@ -115,11 +128,9 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     const unmapped = unmappedWarning(combined.schema, registry, scalars)
     if (unmapped) warn(unmapped)
 
-    const operations = registry.operations.map(({ name, type, hash, file, variables, types, private: isPrivate }) =>
-      ({ name, type, hash, file, variables, types, private: isPrivate }))
     return {
       files: await generateFiles({ ...combined, registry, scalars }, project, warn),
-      operations,
+      operations: registry.operations.map(summarize),
       documentFiles: files.map(({ path }) => path),
       modules: combined.app.modules,
       sdl,
@@ -131,7 +142,7 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     const isAppDue = changed?.some(shapesApp) ?? true
     if (isAppDue) await attempt('modules', async () => found = discoverModules(project))
     if (!project.sources.length && !found.length && !failures.size) warn(NO_SCHEMA)
-    if (!project.dev) exposedKeys(project).forEach(warn)
+    if (!project.dev && !project.test) exposedKeys(project).forEach(warn)
 
     const due = project.sources.filter(source => changed ? changed.some(file => dependsOn(source, file)) : !read.has(source))
     await Promise.all(due.map(source => attempt(source, async () => read.set(source, await readSource(source, project, { ...context, warn })))))

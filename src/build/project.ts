@@ -22,6 +22,8 @@ export interface Host {
   buildDir: string
   runtimeDir: string
   dev: boolean
+  /** Whether this is a run of tests, to which options under `$production` do not apply. */
+  test: boolean
   /** The folder under `routes` that suits the app's version of Nitro. */
   adapter: 'h3' | 'web'
   /** Where Vite serves modules in development. */

@@ -16,6 +16,8 @@ const PACKAGES = [
   '@pinia/nuxt',
 ]
 
+const SESSION = 'server/graphql/session.ts'
+
 function serveShop() {
   const cart = { id: '1', lines: ['Cup'] }
   const yoga = yogaFor(createSchema({
@@ -32,9 +34,12 @@ function serveShop() {
   const refusals = {
     'Bearer plain': { message: 'Expired' },
     'Bearer graphql': { errors: [{ message: 'Expired' }] },
+    'Bearer second': { errors: [{ message: 'No', extensions: { status: 0, code: 'NO' } }, { message: 'Expired' }] },
     'Bearer coded': { errors: [{ message: 'Expired', extensions: { code: 'invalid-jwt' } }] },
   }
+  let sessions = 0
   return listen((request, response) => {
+    response.setHeader('x-session', request.headers['x-session'] ?? `session-${++sessions}`)
     const refusal = refusals[request.headers.authorization]
     return refusal ? sendJSON(response, 401, refusal) : yoga(request, response)
   })
@@ -64,7 +69,9 @@ describeWith('chromium')('the guides', { timeout: 300_000 }, () => {
     const references = ['app', 'server', 'shared', 'node'].map(name => ({ path: `./.nuxt/tsconfig.${name}.json` }))
     writeFiles(root, {
       ...quickStart,
-      'nuxt.config.ts': quickStart['nuxt.config.ts'].replace('https://shop.example/graphql', shop.url),
+      'nuxt.config.ts': quickStart['nuxt.config.ts']
+        .replace(`'https://shop.example/graphql'`, `'${shop.url}', middleware: '${SESSION}'`),
+      [SESSION]: filesOfGuide('docs/remotes.md')[SESSION],
       'app/plugins/auth.ts': filesOfGuide('docs/composables.md')['app/plugins/auth.ts'],
       'server/api/refresh.post.ts': `export default defineEventHandler(() => 'fresh')`,
       'package.json': JSON.stringify({ private: true, type: 'module', dependencies }),
@@ -83,7 +90,7 @@ describeWith('chromium')('the guides', { timeout: 300_000 }, () => {
     await expect.poll(() => page.textContent('p')).toBe('Cup, Teapot')
   })
 
-  it.each(['plain', 'graphql', 'coded'])('renew a token after a remote\'s %s 401, in SSR and after', async (token) => {
+  it.each(['plain', 'graphql', 'second', 'coded'])('renew a token after a %s 401, in SSR and after', async (token) => {
     const rendered = await fetch(app.url, { headers: { cookie: `token=${token}` } })
     expect([await rendered.text(), rendered.headers.get('set-cookie')])
       .toEqual([expect.stringContaining('<p>Cup'), expect.stringContaining('token=fresh')])
@@ -93,6 +100,17 @@ describeWith('chromium')('the guides', { timeout: 300_000 }, () => {
     await expect.poll(() => page.evaluate(() => document.cookie)).toBe('token=fresh')
     await expect.poll(() => page.textContent('p')).toContain('Cup')
     expect(page.calls).toEqual(['Cart', 'Cart'])
+  })
+
+  it('keep the session of a remote\'s header for each visitor, from SSR on', async () => {
+    const sessionOf = async page => (await page.context().cookies()).find(({ name }) => name === 'shop-session').value
+    const [ada, alan] = [await open(app.url), await open(app.url)]
+    const first = await sessionOf(ada)
+    await ada.click('button')
+    await expect.poll(() => ada.calls).toContain('Cart')
+    await ada.reload()
+    expect([first, await sessionOf(ada)]).toEqual([expect.stringMatching(/^session-/), first])
+    expect(await sessionOf(alan)).not.toBe(first)
   })
 
   it('have tests that pass, with the remote gone', async () => {
@@ -120,11 +138,12 @@ describeWith('chromium')('the guides', { timeout: 300_000 }, () => {
     for (const path of checks) renameSync(`${path}.check.ts`, `${path}.test.ts`)
 
     expect(await runTests(...checks)).toEqual({
-      count: 27,
+      count: 33,
       failures: [
         expect.stringContaining('The query "Cart" has no mock.'),
         expect.stringContaining('The subscription "SoldOut" has no mock.'),
         expect.stringContaining(`The mock of "AddLine" has failed. expected 'Cup' to be 'Pot'`),
+        expect.stringContaining('The app has called "AddLine" with no value for "product".'),
       ],
     })
     await nuxt(['typecheck'], root)

@@ -6,13 +6,14 @@ import { ROOT, temporary } from './files'
 
 export const environment = { alias: {}, virtual: {}, prelude: '', define: {}, injectImports: async code => code }
 
-export function projectAt(root, options = {}, { layers = [], dev = false } = {}) {
+export function projectAt(root, options = {}, { layers = [], dev = false, test = false } = {}) {
   return resolveProject(parseOptions(options), {
     layers: ['', ...layers].map(layer => ({ root: join(root, layer), server: join(root, layer, 'server') })),
     alias: { '~~': root, '~': join(root, 'app') },
     buildDir: join(root, '.nuxt'),
     runtimeDir: join(ROOT, 'src/runtime'),
     dev,
+    test,
     adapter: 'h3',
     assetsURL: '/_nuxt/',
   })

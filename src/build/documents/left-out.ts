@@ -1,8 +1,7 @@
-import { readFile } from 'node:fs/promises'
 import { normalize } from 'pathe'
 import { glob } from 'tinyglobby'
 import type { Catalog } from '../../runtime/server/core/mistakes'
-import { isInside } from '../files'
+import { isInside, readText } from '../files'
 import type { Project } from '../project'
 import { matchFiles } from './scan'
 
@@ -22,7 +21,7 @@ export async function findLeftOut(project: Project, names: string[]): Promise<Ca
   const leftOut: Catalog['leftOut'] = []
   for (const path of [...paths].sort()) {
     if (path === project.savedSchemaFile || isInside(path, project.buildDir)) continue
-    const text = await readFile(path, 'utf8').catch(() => '')
+    const text = await readText(path).catch(() => '')
     for (const [, name] of text.matchAll(DEFINITION)) {
       if (name && !names.includes(name)) leftOut.push({ name, file: project.label(path), isMatched: matched.has(path) })
     }

@@ -1,8 +1,8 @@
-import type { GraphQLSchema, TypeNode } from 'graphql'
-import { Kind } from 'graphql'
+import type { GraphQLSchema } from 'graphql'
 import type { OperationType } from '../../runtime/shared/wire'
 import { typeNames } from '../codegen/names'
 import type { Operation, Registry } from '../documents/registry'
+import { listVariables } from '../documents/variables'
 import type { Project } from '../project'
 import type { Files } from './source-text'
 import { lines, literal, runtimeSpecifier } from './source-text'
@@ -20,7 +20,7 @@ export function registryFiles(registry: Registry, schema: GraphQLSchema, project
 
   const entry = (operation: Operation): string => {
     const { result, variables } = typeNames(operation, schema)
-    const lists = listVariables(operation).map(name => literal(name)).join(' | ')
+    const lists = listVariables(operation.node).map(name => literal(name)).join(' | ')
     const coerced = lists ? `OneForList<Types.${variables}, ${lists}>` : 'never'
     const types = `result: Types.${result}, variables: Types.${variables}, coerced: ${coerced}`
     return `  ${literal(operation.name)}: { ${types} }`
@@ -52,16 +52,6 @@ export function registryFiles(registry: Registry, schema: GraphQLSchema, project
     'registry/fragments.js': lines([...fragments].map(({ node }) => `export const $${node.name.value} = ${nodeLiteral(node)}`), 'export {}'),
     ...Object.fromEntries(KINDS.map(({ type, plural }) => [`registry/${plural}.js`, documentsModule(open.filter(operation => operation.type === type))])),
   }
-}
-
-/** Not lists of lists, where `[1, 2]` would look like one item, and be taken for two. */
-function listVariables({ node }: Operation): string[] {
-  const nullable = (type: TypeNode): TypeNode => type.kind === Kind.NON_NULL_TYPE ? type.type : type
-  const isFlatList = (type: TypeNode): boolean =>
-    type.kind === Kind.LIST_TYPE && nullable(type.type).kind === Kind.NAMED_TYPE
-  return (node.variableDefinitions ?? [])
-    .filter(({ type }) => isFlatList(nullable(type)))
-    .map(({ variable }) => variable.name.value)
 }
 
 function documentsModule(operations: Operation[]): string {

@@ -2,6 +2,7 @@
 import { addVitePlugin } from '@nuxt/kit'
 import { normalize } from 'pathe'
 import type { Compilation } from '../compiler'
+import { findLeftOut } from '../documents/left-out'
 import { isInside } from '../files'
 import type { Generation } from '../nuxt/generation'
 import { SetupError } from '../problems'
@@ -52,8 +53,10 @@ export function addTesting(project: Project, generation: Generation): void {
     if (compilation.problems.length) throw new SetupError(compilation.problems)
 
     if (id === IDS.get(APP)) {
+      const { operations } = compilation
       return lines(
-        `export const operations = ${literal(compilation.operations)}`,
+        `export const operations = ${literal(operations)}`,
+        `export const leftOut = ${literal(await findLeftOut(project, operations.map(({ name }) => name)))}`,
         `export const locateServer = () => import(${literal(SERVER)})`,
       )
     }

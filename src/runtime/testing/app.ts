@@ -1,8 +1,16 @@
 // What the module's Vite plugin tells the helpers of the app under test.
-import type { OperationRecord } from '../server/core/operations'
+import type { Catalog } from '../server/core/mistakes'
 
-export interface AppUnderTest {
-  operations: Pick<OperationRecord, 'name' | 'type' | 'private' | 'types'>[]
+export type KnownOperation = Catalog['operations'][number] & {
+  /** Both name some of its variables. */
+  lists: string[]
+  required: string[]
+  /** Those that it selects. */
+  types: string[]
+}
+
+export interface AppUnderTest extends Catalog {
+  operations: KnownOperation[]
   /** Has the server bundled, and gives the bundle's path. */
   locateServer: () => Promise<{ default: string }>
 }

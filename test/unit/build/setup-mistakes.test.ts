@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest'
-import { compile, compileAgainst } from '../../helpers/project'
+import { findLeftOut } from '../../../src/build/documents/left-out'
+import { temporary } from '../../helpers/files'
+import { compile, compileAgainst, projectAt } from '../../helpers/project'
 
 const REMOTE = 'type Query { price: Int }'
 const LOCAL = `import { buildSchema } from 'graphql'\nexport const schema = buildSchema('type Query { hello: String }')`
@@ -23,4 +25,17 @@ describe('only a remote is added to `schemas`, beside `server/graphql/schema.ts`
     const { problems, warnings } = await compile(files, { schemas: { own: { type: 'local', path: 'server/own.ts' } } })
     expect([problems, warnings]).toEqual([[], []])
   })
+})
+
+it('finds an operation that `documents` does not match, however its file was saved', async () => {
+  const text = name => `\uFEFF# query Commented {\r\nquery ${name} {\r\n  price\r\n}\r\n`
+  const root = temporary({ 'a.graphql': text('Narrow'), 'b.graphql': Buffer.from(text('Wide'), 'utf16le') })
+  expect((await findLeftOut(projectAt(root), [])).map(({ name }) => name)).toEqual(['Narrow', 'Wide'])
+})
+
+it('asks a build for `trustedOnly`, and not a test, to which `$production` does not apply', async () => {
+  const options = { schemas: { api: { type: 'remote', sdl: 'api.graphql', headers: { 'x-key': 'secret' } } } }
+  const warningsOf = async host => (await compileAgainst(REMOTE, {}, options, host)).warnings
+  expect(await warningsOf({})).toEqual([expect.stringContaining('trustedOnly')])
+  expect(await warningsOf({ test: true })).toEqual([])
 })

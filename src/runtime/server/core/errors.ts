@@ -2,6 +2,7 @@ import type { GraphQLErrorOptions } from 'graphql'
 import { GraphQLError, Kind } from 'graphql'
 import type { HeaderMap } from '../../shared/wire'
 import type { Limits, ServerOptions } from './options'
+import { refusalOf } from './refusals'
 import { PublicError, RemoteError } from './remote-error'
 import type { Result } from './result'
 import { mapErrors } from './result'
@@ -60,8 +61,6 @@ export function logError(what: string, error: unknown): void {
 
 export type MaskOptions = Pick<ServerOptions, 'dev' | 'introspection'>
 
-const H3_CODES: Record<number, string> = { 401: 'UNAUTHENTICATED', 403: 'FORBIDDEN', 404: 'NOT_FOUND' }
-
 /** Turns anything thrown into what the caller may see. Unexpected errors are logged here, once. */
 export function maskError(thrown: unknown, { dev, introspection }: MaskOptions): GraphQLError {
   if (thrown instanceof PublicError) return thrown
@@ -75,9 +74,9 @@ export function maskError(thrown: unknown, { dev, introspection }: MaskOptions):
   }
 
   const originalError = cause instanceof Error ? cause : new Error(String(cause))
-  const status = clientStatusOf(originalError)
-  if (status) {
-    const extensions = { code: H3_CODES[status] ?? 'BAD_REQUEST', status, ...!located.path && { http: { status } } }
+  const refused = refusalOf(originalError)
+  if (refused) {
+    const extensions = { ...refused, ...!located.path && { http: { status: refused.status } } }
     return amend(located, { originalError, extensions }, originalError.message || extensions.code)
   }
 
@@ -113,15 +112,4 @@ function toRequestError(error: GraphQLError, maySuggest: boolean): GraphQLError 
 
 export function maskResult(result: Result, options: MaskOptions): Result {
   return mapErrors(result, errors => expandSourceErrors(errors).map(error => maskError(error, options)))
-}
-
-type HttpError = Error & { status?: number, statusCode?: number, unhandled?: boolean }
-
-/** `createError({ status: 401 })` is how Nuxt code refuses a caller, so its message is meant for them. */
-function clientStatusOf(error: HttpError): number | undefined {
-  const status = error.statusCode ?? error.status ?? 500
-  // An HTTP client's error has a status too, and a message that names the upstream URL.
-  const isFromH3 = '__h3_error__' in error.constructor || (error.name === 'HTTPError' && 'unhandled' in error)
-  const isFromNuxt = isFromH3 || '__nuxt_error' in error
-  return isFromNuxt && !error.unhandled && status >= 400 && status < 500 ? status : undefined
 }

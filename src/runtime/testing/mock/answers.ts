@@ -1,14 +1,14 @@
 // From what a mock gives or throws to what the server would have sent.
+import { refusalOf } from '../../server/core/refusals'
 import type { Outcome } from '../../shared/error'
 import { toOutcome } from '../../shared/error'
 import { isRecord, toJSON } from '../../shared/records'
 import type { GraphQLErrorEntry } from '../../shared/wire'
 import type { MockReply } from './types'
 
-const replies = new WeakSet<object>()
+export const TEST_ENDED = 'The test ended before the reply came.'
 
-/** What the mock's own faults throw, as opposed to the errors that it means to give. */
-const FAULTS = new Set(['AssertionError', 'TypeError', 'ReferenceError', 'SyntaxError', 'RangeError'])
+const replies = new WeakSet<object>()
 
 export function reply(given: MockReply): MockReply {
   const marked = { ...given }
@@ -26,12 +26,9 @@ export function toReply(answer: unknown): MockReply {
   throw new TypeError(`It gave ${toJSON(answer)}, and must give the operation's data, or \`reply({ … })\`.`)
 }
 
-export function isFault(thrown: unknown): thrown is Error {
-  return FAULTS.has((thrown as Error | undefined)?.name ?? '')
-}
-
 export function replyWithError(thrown: unknown): MockReply {
-  const { message = String(thrown), extensions } = Object(thrown) as Partial<GraphQLErrorEntry>
+  const { message = String(thrown), extensions: own } = Object(thrown) as Partial<GraphQLErrorEntry>
+  const extensions = own ?? (thrown instanceof Error ? refusalOf(thrown) : undefined)
   return { errors: [{ message, extensions }] }
 }
 

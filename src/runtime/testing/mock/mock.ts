@@ -19,7 +19,7 @@ let active: Mocks[] = []
 let problems: Error[] = []
 
 const network = createNetwork({
-  operations: app.operations,
+  catalog: app,
   mockOf(name) {
     const candidates = phase === 'in a test' ? active.toReversed() : declared
     return candidates.find(mocks => Object.hasOwn(mocks, name))?.[name]
@@ -41,6 +41,9 @@ function beginTest(): void {
 async function endTest(): Promise<void> {
   try {
     // A call that waits for its code, as the first subscription does, still belongs to this test.
+    await vi.dynamicImportSettled()
+    // So does what the app does once its mutations have ended.
+    network.endMutations()
     await vi.dynamicImportSettled()
     resetApp()
   }

@@ -2,17 +2,19 @@
 import { vi } from 'vitest'
 import { nextTick } from 'vue'
 import type { Receiver, StandIn } from '../../app/transport/stand-in'
+import { findMistakes } from '../../server/core/mistakes'
 import { asSent } from '../../shared/as-sent'
 import type { Outcome } from '../../shared/error'
 import { networkFailure } from '../../shared/error'
 import { canonical, toJSON } from '../../shared/records'
 import type { Call, Variables } from '../../shared/wire'
-import type { AppUnderTest } from '../app'
-import { deliver, isFault, isReply, reply, replyWithError, toReply } from './answers'
+import type { AppUnderTest, KnownOperation } from '../app'
+import { isFault } from '../faults'
+import { deliver, isReply, reply, replyWithError, TEST_ENDED, toReply } from './answers'
 import type { MockCall, MockReply } from './types'
 
 export interface NetworkParts {
-  operations: AppUnderTest['operations']
+  catalog: AppUnderTest
   /** Nothing for an operation with no mock. */
   mockOf: (name: string) => unknown
   /** For what must fail the test, however the app treats its error. */
@@ -22,6 +24,8 @@ export interface NetworkParts {
 export interface Network extends StandIn {
   calls: MockCall[]
   emit: (name: string, data: unknown, variables?: Variables) => Promise<void>
+  /** Fails those that still wait for their mock. The store ends the queries. */
+  endMutations: () => void
 }
 
 interface Stream {
@@ -29,10 +33,12 @@ interface Stream {
   push: (event: unknown) => Promise<void>
 }
 
-export function createNetwork({ operations, mockOf, onProblem }: NetworkParts): Network {
+export function createNetwork({ catalog, mockOf, onProblem }: NetworkParts): Network {
   const calls: MockCall[] = []
   const streams = new Set<Stream>()
-  const typesOf = (name: string): string[] => operations.find(operation => operation.name === name)?.types ?? []
+  let mutations = new AbortController()
+  const operationOf = (name: string): KnownOperation | undefined => catalog.operations.find(each => each.name === name)
+  const typesOf = (name: string): string[] => operationOf(name)?.types ?? []
 
   function fail(message: string, cause?: unknown): MockReply {
     onProblem(new Error(message, cause ? { cause } : undefined))
@@ -49,13 +55,17 @@ export function createNetwork({ operations, mockOf, onProblem }: NetworkParts): 
     const variables = asSent(given) as Variables
     calls.push({ name, variables, headers })
 
-    const isKnown = operations.some(known => known.name === name && known.type === type && !known.private)
-    if (!isKnown) return fail(`The app has called "${name}", but has no public ${type} of that name.`)
+    const [mistake] = findMistakes({ name: String(name), type, from: 'page' }, catalog)
+    if (mistake) return fail(mistake)
+    const { required, lists } = operationOf(name)!
+    const missing = required.find(variable => variables[variable] == null)
+    if (missing) return fail(`The app has called "${name}" with no value for "${missing}". A server would refuse that.`)
+
     const mock = mockOf(name)
     if (mock === undefined) {
       return fail(`The ${type} "${name}" has no mock. Add \`mockGraphQL({ ${name}: … })\` before the app calls it.`)
     }
-    return typeof mock === 'function' ? mock(variables, { headers, reply }) : mock
+    return typeof mock === 'function' ? mock(withLists(variables, lists), { headers, reply }) : mock
   }
 
   async function answer(call: Call): Promise<Outcome> {
@@ -119,12 +129,22 @@ export function createNetwork({ operations, mockOf, onProblem }: NetworkParts): 
     await nextTick()
   }
 
-  return {
-    calls,
-    emit,
-    connect,
-    send: (call, signal) => Promise.race([aborted(signal).then(networkFailure), answer(call)]),
+  function send(call: Call, signal = mutations.signal): Promise<Outcome> {
+    return Promise.race([aborted(signal).then(networkFailure), answer(call)])
   }
+
+  function endMutations(): void {
+    mutations.abort(TEST_ENDED)
+    mutations = new AbortController()
+  }
+
+  return { calls, emit, connect, send, endMutations }
+}
+
+/** A server takes one value for a list of one. */
+function withLists(variables: Variables, lists: string[]): Variables {
+  const single = lists.filter(name => variables[name] != null && !Array.isArray(variables[name]))
+  return { ...variables, ...Object.fromEntries(single.map(name => [name, [variables[name]]])) }
 }
 
 function aborted(signal: AbortSignal | undefined): Promise<unknown> {

@@ -3,6 +3,7 @@ import type { App } from 'vue'
 import { ALL_QUERIES } from '../../app/cache/key'
 import type { Session } from '../../app/cache/session'
 import { networkFailure } from '../../shared/error'
+import { TEST_ENDED } from './answers'
 
 const mounted = new Set<App>()
 
@@ -33,7 +34,7 @@ export function resetApp(): void {
 /** Unlike `clear`, this starts no request: a query that a store or a plugin holds keeps its data. */
 function forgetResults({ store }: Session): void {
   for (const [key, { flight }] of [...store.entries]) {
-    flight?.end(networkFailure('The test ended before the reply came.'))
+    flight?.end(networkFailure(TEST_ENDED))
     if (store.observersOf(key).length) continue
     store.entries.delete(key)
     store.host.onDropped(key)

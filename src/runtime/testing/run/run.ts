@@ -1,6 +1,6 @@
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core'
 import { afterAll, beforeEach } from 'vitest'
-import { suggest } from '../../server/core/suggest'
+import { findMistakes } from '../../server/core/mistakes'
 import type { VariablesThen } from '../../shared/arguments'
 import type { GraphQLOutcome } from '../../shared/error'
 import { toOutcome } from '../../shared/error'
@@ -37,8 +37,7 @@ afterAll(async () => (await started())?.stop())
 function subjectOf(operation: string | TypedDocumentNode): Subject {
   if (typeof operation !== 'string' || !/^\w+$/.test(operation)) return { document: operation }
   const known = app.operations.find(({ name }) => name === operation)
-  const names = app.operations.map(({ name }) => name)
-  if (!known) throw new Error(`There is no operation "${operation}".${suggest(operation, names)}`)
+  if (!known) throw new Error(findMistakes({ name: operation, type: 'query', from: 'server' }, app)[0])
   return { name: known.name, type: known.type }
 }
 

@@ -12,6 +12,7 @@ import type { RemoteRequest } from '../../server/remote/middleware'
 import { asSent } from '../../shared/as-sent'
 import { encodeForm } from '../../shared/multipart'
 import type { Variables } from '../../shared/wire'
+import { isFault } from '../faults'
 import { current } from './current'
 import options from '#graphql-stitch/options'
 
@@ -22,7 +23,10 @@ export const standIn: RemoteHost['standIn'] = async (remote, { url, fetchOptions
 
   if (typeof stub === 'function') {
     const ask = async (): Promise<Incoming> => fromResponse(await stub(url, fetchOptions))
-    return ask().catch(error => Promise.reject(toFailure(error)))
+    // `fetch` itself rejects with a TypeError.
+    return ask().catch((error) => {
+      throw error?.name === 'AssertionError' ? refuseFaulty(name, error) : toFailure(error)
+    })
   }
   if (!('sdl' in remote)) throw refuse(`The stub of subgraph "${name}" must be a function like \`fetch\`.`)
   return execute(remote as RemoteDefinition, stub, fetchOptions)
@@ -31,6 +35,10 @@ export const standIn: RemoteHost['standIn'] = async (remote, { url, fetchOptions
 function refuse(problem: string): Failure {
   current.getStore()?.problems.add(problem)
   return new Failure('REMOTE_CANCELLED', problem)
+}
+
+function refuseFaulty(remote: string, fault: Error): Failure {
+  return refuse(`The stub of remote "${remote}" has failed. ${fault.message}`)
 }
 
 async function execute(
@@ -48,6 +56,8 @@ async function execute(
   const { query: source, variables: variableValues } = await readParams(body)
   const schema = ownSchemaOf(remote)
   const result = await graphql({ schema, source, variableValues, rootValue, fieldResolver })
+  const fault = result.errors?.map(({ originalError }) => originalError).find(isFault)
+  if (fault) throw refuseFaulty(remote.name, fault)
   return { status: 200, headers: { 'content-type': 'application/json' }, text: JSON.stringify(result) }
 }
 
