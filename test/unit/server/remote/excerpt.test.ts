@@ -40,6 +40,12 @@ describe('what a remote says in place of a GraphQL response', () => {
     await expect(introspect(gateway.remote)).rejects.toThrow(`answered introspection with ${status}: "${said}".`)
   })
 
+  it('is not said to lack `data` where only its status is wrong', async () => {
+    const gateway = await setUp(403, 'application/json', '{"data":{"price":1}}')
+    expect(codeOf(await gateway.named('Price'))).toBe('REMOTE_BAD_RESPONSE')
+    expect(takeLogs()).toContain('(status 403). Cause: it has `data`, but no `errors`')
+  })
+
   it.each([
     'event: next\ndata: {"errors":"Invalid API key"}',
     'event: next\ndata: Invalid API key',
