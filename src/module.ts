@@ -2,10 +2,12 @@ import { createResolver, defineNuxtModule } from '@nuxt/kit'
 import { addDevelopment } from './build/dev'
 import { addAliases } from './build/nuxt/aliases'
 import { addAppRuntime } from './build/nuxt/app'
+import { addMacroImports, followAppImports } from './build/nuxt/auto-imports'
 import type { ModuleHooks } from './build/nuxt/extension'
 import { collectExtension } from './build/nuxt/extension'
 import { addGeneratedModules } from './build/nuxt/generation'
 import { describeHost } from './build/nuxt/host'
+import { addMacroTransform } from './build/nuxt/macros'
 import { addNameWarnings } from './build/nuxt/name-warnings'
 import { addPins } from './build/nuxt/pins'
 import { addPreset } from './build/nuxt/preset'
@@ -24,11 +26,14 @@ export default defineNuxtModule<ModuleOptions>({
   setup(input, nuxt) {
     const options = parseOptions(input)
     const runtimeDir = createResolver(import.meta.url).resolve('./runtime')
+    const appImports = followAppImports(nuxt)
 
     // Other modules may add sources, whether they come before or after this one.
     nuxt.hook('modules:done', async () => {
       const project = resolveProject(options, describeHost(nuxt, runtimeDir), await collectExtension(nuxt))
-      const generation = addGeneratedModules(project, nuxt)
+      const isOurs = addMacroImports(project, appImports, nuxt)
+      const generation = addGeneratedModules(project, isOurs, nuxt)
+      addMacroTransform(project, generation, nuxt)
       addAliases(project, nuxt)
       addServerRuntime(project, nuxt)
       addServerBundling(project, generation, nuxt)

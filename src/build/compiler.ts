@@ -1,11 +1,18 @@
+import type { Catalog } from '../runtime/server/core/mistakes'
 import { NO_SCHEMA } from '../runtime/server/gateway/definition'
 import { openCache } from './cache'
+import type { IsOurs } from './code/reader'
+import { createCodeReader } from './code/reader'
+import type { Replacement } from './code/replace'
+import { replaceCalls } from './code/replace'
 import { writeExtraOutputs } from './codegen/extra'
 import { resolveScalars } from './codegen/scalars'
 import { unmappedWarning } from './codegen/unmapped'
 import { combine, NOTHING } from './combine'
+import { operationsInCode } from './documents/left-out'
 import type { Operation } from './documents/registry'
 import { buildRegistry } from './documents/registry'
+import type { Scan } from './documents/scan'
 import { scanDocuments } from './documents/scan'
 import { listVariables, requiredVariables } from './documents/variables'
 import { isInside } from './files'
@@ -44,6 +51,9 @@ export interface Compilation {
   files: Files
   operations: OperationSummary[]
   documentFiles: string[]
+  /** Those of them that call `graphql()` or have a selection. */
+  filesWithCalls: string[]
+  operationsInCode: Catalog['leftOut']
   modules: string[]
   /** The stitched schema, if every source is in it. */
   sdl?: string
@@ -57,11 +67,13 @@ export interface Compiler {
   isSchemaInput: (file: string) => boolean
   /** The files that the schemas were made from. */
   schemaInputs: () => string[]
+  /** Whether a script has other documents than at the last scan. With `exactly`, it counts if they have moved. */
+  hasChanged: (file: string, exactly: boolean) => boolean
+  /** A script's text with a handle in the place of each call. If it is to run operations, they must be known. */
+  replaceCalls: (text: string, file: string, isRunning: boolean) => Promise<Replacement | undefined>
 }
 
-type Scan = Awaited<ReturnType<typeof scanDocuments>>
-
-export function createCompiler(project: Project, context: LoadContext): Compiler {
+export function createCompiler(project: Project, context: LoadContext, isOurs: IsOurs = async () => true): Compiler {
   const { codegen } = project.options
   const scalars = resolveScalars(codegen.scalars, project.rootDir)
   const read = new Map<Source, ReadSource>()
@@ -76,6 +88,9 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     if (!warned.has(message)) context.warn(message)
     warned.add(message)
   }
+
+  const reader = createCodeReader(project, isOurs, warn)
+  let lastScan: Scan | undefined
 
   // What is broken may be mended by a file that it has never imported successfully.
   const mayMend = (file: string): boolean => project.layers.some(layer => isInside(file, layer.server))
@@ -114,7 +129,8 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
   async function generate({ files, problems: unreadable }: Scan): Promise<Compilation> {
     const unselected = found.filter(({ name }) => !combined.app.modules.includes(name))
     const documents = combined.sdl ? files.filter(file => !unselected.some(module => isInside(file.path, module.path))) : []
-    const { problems: invalid, deprecations, ...registry } = buildRegistry(documents, combined.schema, codegen.ignoreRules)
+    const { problems: invalid, deprecations, skipped, ...registry }
+      = buildRegistry(documents, combined.schema, codegen.ignoreRules)
     // A broken schema file also fails the composition that imports it.
     const problems = [...new Set([...failures.values(), combined.problems].flat())]
     // Against a part of the schema, correct documents would look wrong, and the saved SDL would lose types.
@@ -125,13 +141,17 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
       if (!deprecated.has(what)) warn(message)
       deprecated.add(what)
     }
+    if (sdl && skipped.length) warn(`These tags cannot be called by name:\n${skipped.join('\n')}`)
     const unmapped = unmappedWarning(combined.schema, registry, scalars)
     if (unmapped) warn(unmapped)
 
+    const calls = documents.flatMap(({ code }) => code?.calls ?? [])
     return {
-      files: await generateFiles({ ...combined, registry, scalars }, project, warn),
+      files: await generateFiles({ ...combined, registry, scalars, calls }, project, warn),
       operations: registry.operations.map(summarize),
       documentFiles: files.map(({ path }) => path),
+      filesWithCalls: files.filter(({ code }) => code?.calls.length).map(({ path }) => path),
+      operationsInCode: operationsInCode(files),
       modules: combined.app.modules,
       sdl,
       problems,
@@ -146,7 +166,8 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
 
     const due = project.sources.filter(source => changed ? changed.some(file => dependsOn(source, file)) : !read.has(source))
     await Promise.all(due.map(source => attempt(source, async () => read.set(source, await readSource(source, project, { ...context, warn })))))
-    const scan = await scanDocuments(project)
+    const scan = await scanDocuments(project, reader)
+    lastScan = scan
 
     // Development needs the schemas in memory. What modules and extra outputs depend on is known only by running them.
     const isCacheable = !project.dev && !failures.size && !scan.problems.length && !Object.keys(codegen.generates).length && !await mayCompose(project, found)
@@ -162,7 +183,8 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
     if (unsupported) warn(unsupported)
 
     if (!compilation.sdl) return compilation
-    await saveSchema({ sdl: compilation.sdl, inputs: schemaInputs() }, project, warn)
+    const hasCalls = compilation.filesWithCalls.length > 0
+    await saveSchema({ sdl: compilation.sdl, inputs: schemaInputs(), hasCalls }, project, warn)
 
     const unlisted = unlistedSchema(project, schemaInputs())
     // It is the likely cause of any "Cannot query field", so it comes before them.
@@ -173,7 +195,16 @@ export function createCompiler(project: Project, context: LoadContext): Compiler
 
   const isSchemaInput = (file: string): boolean =>
     shapesApp(file) || project.sources.some(source => dependsOn(source, file))
-  return { compile, isSchemaInput, schemaInputs }
+
+  async function replaceIn(text: string, file: string, isRunning: boolean): Promise<Replacement | undefined> {
+    // Vitest, in watch mode, asks for a saved file before anything is compiled again.
+    if (isRunning && project.test && !project.dev && reader.hasChanged(file, false)) {
+      lastScan = await scanDocuments(project, reader)
+    }
+    return replaceCalls(text, file, { project, reader, files: isRunning ? lastScan?.files : undefined })
+  }
+
+  return { compile, isSchemaInput, schemaInputs, hasChanged: reader.hasChanged, replaceCalls: replaceIn }
 }
 
 function exposedKeys({ sources, options }: Project): string[] {

@@ -1,5 +1,6 @@
-import type { ASTNode, GraphQLError } from 'graphql'
+import type { ASTNode, GraphQLError, Source } from 'graphql'
 import { getLocation } from 'graphql'
+import { EmbeddedSource } from './code/strings'
 
 /** A fault in the user's project. Each problem is one line that says where, what, and what to do. */
 export class SetupError extends Error {
@@ -16,19 +17,22 @@ export function listProblems(problems: string[]): string {
   return problems.length === 1 ? problems[0]! : `${problems.length} GraphQL problems:\n\n${problems.join('\n')}`
 }
 
-/** `file:line:column` of a node, whose source is named after its file. */
-export function locate(node: ASTNode): string {
-  const { source, start } = node.loc!
-  const { line, column } = getLocation(source, start)
+/** `file:line:column` of an offset in a source that is named after its file. */
+export function placeIn(source: Source, offset: number): string {
+  if (source instanceof EmbeddedSource) return placeIn(source.file, source.offsetInFile(offset))
+  const { line, column } = getLocation(source, offset)
   return `${source.name}:${line}:${column}`
 }
 
-export function describeGraphQLError(error: GraphQLError): string {
-  const start = error.locations?.[0]
-  if (!start || !error.source) return error.message
+export function locate({ loc }: ASTNode): string {
+  return placeIn(loc!.source, loc!.start)
+}
+
+export function describeGraphQLError({ message, source, positions = [], nodes = [] }: GraphQLError): string {
+  if (!source || !positions.length) return message
   // A conflict has two sides, and the same field can be in several.
-  const others = error.nodes?.filter(node => node.loc).slice(1).map(locate) ?? []
-  return `${error.source.name}:${start.line}:${start.column}  ${error.message}${others.length ? ` See also ${others.join(', ')}.` : ''}`
+  const others = nodes.filter(node => node.loc).slice(1).map(locate)
+  return `${placeIn(source, positions[0]!)}  ${message}${others.length ? ` See also ${others.join(', ')}.` : ''}`
 }
 
 export function messageOf(error: unknown): string {

@@ -11,7 +11,9 @@ import { SetupError } from './problems'
 
 export interface Layer {
   root: string
+  app: string
   server: string
+  shared: string
 }
 
 /** What the module needs to know of a Nuxt app. */
@@ -21,6 +23,8 @@ export interface Host {
   alias: Record<string, string>
   buildDir: string
   runtimeDir: string
+  /** A folder inside Nuxt's own package, from which its dependencies resolve. */
+  frameworkDir?: string
   dev: boolean
   /** Whether this is a run of tests, to which options under `$production` do not apply. */
   test: boolean
@@ -66,7 +70,7 @@ export interface Project extends Host {
   label: (file: string) => string
 }
 
-const SCRIPT_SUFFIXES = ['', ...['', '/index'].flatMap(name => ['ts', 'js', 'mts', 'mjs'].map(extension => `${name}.${extension}`))]
+export const SCRIPT_SUFFIXES = ['', ...['', '/index'].flatMap(name => ['ts', 'js', 'mts', 'mjs'].map(extension => `${name}.${extension}`))]
 
 /** Every file whose arrival or removal changes what the conventions find. */
 export function conventionalFiles({ layers }: Host, names: string[] = ['schema', 'context', 'config']): string[] {

@@ -26,6 +26,10 @@ const textOf = (html, id) => new RegExp(`id="${id}">([^<]*)`).exec(html)[1].repl
 const peek = async tag => (await (await get(`/api/graphql/op/Peek?variables={"tag":"${tag}"}`)).json()).data.peek
 
 describe('a production build', () => {
+  it('leaves alone an auto-import of the app\'s own that has the name of one of ours', async () => {
+    expect(await (await get('/api/own?table=posts')).text()).toBe('select posts')
+  })
+
   it('serves sources made with SDL and with Pothos, and lets the app win over its layer', async () => {
     expect(await (await get('/api/graphql/op/Hello')).json()).toEqual({ data: { hello: 'Hello, world!' } })
     expect(await (await get('/api/graphql?query={built broken}')).json()).toMatchObject({ data: { built: 'by Pothos', broken: null }, errors: [{ message: 'Out of order' }] })

@@ -6,9 +6,11 @@ import { ROOT, temporary } from './files'
 
 export const environment = { alias: {}, virtual: {}, prelude: '', define: {}, injectImports: async code => code }
 
+const layerAt = root => ({ root, app: join(root, 'app'), server: join(root, 'server'), shared: join(root, 'shared') })
+
 export function projectAt(root, options = {}, { layers = [], dev = false, test = false } = {}) {
   return resolveProject(parseOptions(options), {
-    layers: ['', ...layers].map(layer => ({ root: join(root, layer), server: join(root, layer, 'server') })),
+    layers: ['', ...layers].map(layer => layerAt(join(root, layer))),
     alias: { '~~': root, '~': join(root, 'app') },
     buildDir: join(root, '.nuxt'),
     runtimeDir: join(ROOT, 'src/runtime'),

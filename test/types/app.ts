@@ -5,6 +5,10 @@ import { Size } from '#graphql/operations'
 import type { QueryName, QueryResult, QueryVariables } from '#graphql/registry'
 import { queries } from '#graphql/registry'
 import { odd_CasingVariablesSchema } from '#graphql/zod'
+import { selectQuery } from '#imports'
+
+// This app's server auto-imports a `selectQuery` of its own.
+expectTypeOf(useGraphQLQuery(selectQuery('serial')).data.value).toEqualTypeOf<{ serial: number } | undefined>()
 
 expectTypeOf((await useGraphQLQuery('Hello')).data.value).toEqualTypeOf<{ hello: string } | undefined>()
 expectTypeOf(useGraphQLQuery('Hello').error.value).toEqualTypeOf<InstanceType<typeof GraphQLRequestError> | undefined>()

@@ -2,10 +2,7 @@
   <DemoCard class="wide" title="A remote schema, extended and paged" api="useGraphQLInfiniteQuery('Products', {}, { next })">
     <ul id="products" class="tiles">
       <li v-for="product in pages.flatMap(page => page.products.items)" :key="product.id">
-        <button class="tile" @click="look(product.id)">
-          <span>{{ product.emoji }}</span>
-          <span>{{ product.name }} <small>{{ euros(product.price) }} · {{ rating(product.reviews) }}</small></span>
-        </button>
+        <ProductTile :product @click="look(product.id)" />
       </li>
     </ul>
     <p v-if="error" class="error">{{ error.message }}</p>
@@ -27,8 +24,6 @@ const { pages, hasNextPage, fetchNextPage, pending, error } = await useGraphQLIn
 
 const { data: latest } = await useGraphQLQuery('LatestReview')
 
-const euros = (cents: number) => `€${(cents / 100).toFixed(2)}`
-const rating = (reviews: { stars: number }[]) => reviews.length ? `★ ${(reviews.reduce((sum, { stars }) => sum + stars, 0) / reviews.length).toFixed(1)} (${reviews.length})` : 'no reviews'
 const chosen = ref('Products come from a second GraphQL server, and a local module adds their reviews. Choose one.')
 
 async function look(id: string) {

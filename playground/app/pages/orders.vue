@@ -1,6 +1,6 @@
 <template>
   <main>
-    <DemoCard class="wide" title="Orders, from Drizzle tables" api="createDrizzleSchema({ tables, db, permissions })">
+    <DemoCard class="wide" title="Orders, from Drizzle tables" api="selectQuery('orders', { id: true, … })">
       <p class="muted">Ada and Alan are reps, and see their own orders. Grace is an admin, and sees all. For a guest, the schema has no orders.</p>
       <UserSwitch :me="account?.me" />
       <table v-if="data" id="orders">
@@ -14,14 +14,14 @@
             <td>{{ order.ownerId }}</td>
             <td>{{ order.status }}</td>
             <td>€{{ order.amount }}</td>
-            <td><button v-if="order.status === 'draft'" @click="remove({ id: order.id })">Delete</button></td>
+            <td><button v-if="order.status === 'draft'" @click="remove({ where: { id: { eq: order.id } } })">Delete</button></td>
           </tr>
         </tbody>
         <tfoot>
-          <tr><th colspan="4">Total</th><th id="total" colspan="2">€{{ data.ordersAggregate.sum.amount ?? 0 }}</th></tr>
+          <tr><th colspan="4">Total</th><th id="total" colspan="2">€{{ total?.ordersAggregate.sum.amount ?? 0 }}</th></tr>
         </tfoot>
       </table>
-      <form v-if="data" class="row" @submit.prevent="add({ amount })">
+      <form v-if="data" class="row" @submit.prevent="add({ values: { amount, customerId: 1 } })">
         <input id="amount" v-model.number="amount" type="number" aria-label="Amount" required>
         <button>Add an order</button>
       </form>
@@ -31,9 +31,18 @@
 </template>
 
 <script setup lang="ts">
+const Orders = selectQuery('orders', { id: true, amount: true, status: true, ownerId: true, customer: { name: true } })
+const Total = selectQuery('ordersAggregate', { sum: { amount: true } })
+const AddOrder = selectMutation('insertIntoOrdersSingle', { id: true })
+const DeleteOrder = selectMutation('deleteFromOrders', { id: true })
+
 const amount = ref(120)
 const { data: account } = await useGraphQLQuery('Me')
-const { data, error } = await useGraphQLQuery('Orders', {}, { enabled: () => !!account.value?.me })
-const { mutate: add, error: addError } = useGraphQLMutation('AddOrder')
-const { mutate: remove } = useGraphQLMutation('DeleteOrder')
+const enabled = () => !!account.value?.me
+const [{ data, error }, { data: total }] = await Promise.all([
+  useGraphQLQuery(Orders, { orderBy: { id: 'desc' } }, { enabled }),
+  useGraphQLQuery(Total, {}, { enabled }),
+])
+const { mutate: add, error: addError } = useGraphQLMutation(AddOrder)
+const { mutate: remove } = useGraphQLMutation(DeleteOrder)
 </script>

@@ -19,11 +19,11 @@ export function addMistakeChecks(project: Project, generation: Generation): void
   let catalog = Promise.resolve<Catalog | undefined>(undefined)
 
   /** Nitro checks SSR's calls and its own, and reads the file for that. */
-  async function describe({ operations }: Compilation): Promise<Catalog> {
-    const leftOut = await findLeftOut(project, operations.map(({ name }) => name))
+  async function describe(compilation: Compilation): Promise<Catalog> {
+    const leftOut = await findLeftOut(project, compilation)
     mkdirSync(project.outputDir, { recursive: true })
     writeFileSync(join(project.outputDir, 'left-out.json'), JSON.stringify(leftOut))
-    return { operations, leftOut }
+    return { operations: compilation.operations, leftOut }
   }
   generation.onCompiled((compilation) => {
     catalog = catalog.then(() => describe(compilation)).catch(error => void logger.warn(error))

@@ -1,5 +1,6 @@
 import type { Nuxt } from '@nuxt/schema'
 import { extname, normalize, relative } from 'pathe'
+import { isCode } from '../code/parser'
 import { isInside } from '../files'
 import type { Generation } from '../nuxt/generation'
 import { logger } from '../nuxt/generation'
@@ -16,25 +17,27 @@ export function watchProject(project: Project, generation: Generation, nuxt: Nux
   const extensions = new Set(['.gql', '.graphql', ...project.options.codegen.documents.map(pattern => extname(pattern))])
 
   const changed = new Set<string>()
-  let queue = Promise.resolve()
   let timer: NodeJS.Timeout | undefined
+
+  const isOnlyCode = (file: string): boolean =>
+    isCode(file) && !conventional.has(file) && !generation.isSchemaInput(file)
 
   async function flush(): Promise<void> {
     const files = [...changed]
     changed.clear()
-    if (files.some(file => conventional.has(file)) && conventionsMoved(project)) await nuxt.callHook('restart')
+    if (files.some(file => conventional.has(file)) && conventionsMoved(project)) return nuxt.callHook('restart')
+    // Vite may have asked for a saved component by now, and so have had it compiled.
+    if (files.every(isOnlyCode)) await Promise.all(files.map(generation.catchUp))
     else await generation.update(files)
   }
 
   function onChange(file: string): void {
     const isOurOutput = file === project.savedSchemaFile && !generation.isSchemaInput(file)
     if (isOurOutput) return
-    if (!extensions.has(extname(file)) && !conventional.has(file) && !generation.isSchemaInput(file)) return
+    if (!isCode(file) && !extensions.has(extname(file)) && !conventional.has(file) && !generation.isSchemaInput(file)) return
     changed.add(file)
     clearTimeout(timer)
-    timer = setTimeout(() => {
-      queue = queue.then(flush).catch(error => logger.error(error))
-    }, SETTLE_MS)
+    timer = setTimeout(() => flush().catch(error => logger.error(error)), SETTLE_MS)
   }
 
   const isIgnored = (path: string): boolean => isInside(path, project.buildDir)

@@ -1,52 +1,55 @@
-import type { DefinitionNode, FragmentDefinitionNode, OperationDefinitionNode } from 'graphql'
-import { GraphQLError, Kind, Lexer, parse, Source, TokenKind } from 'graphql'
-import { describeGraphQLError, locate } from '../problems'
+import type { ExecutableDefinitionNode, FragmentDefinitionNode, GraphQLSchema, OperationDefinitionNode } from 'graphql'
+import { Kind, print } from 'graphql'
+import { locate } from '../problems'
+import type { Parsed, Written } from './parse'
+import { parseFiles } from './parse'
 import type { DocumentFile } from './scan'
 
-interface Placed<Node> {
-  node: Node
-  file: DocumentFile
-}
-
-export interface Definitions {
-  operations: Map<string, Placed<OperationDefinitionNode>>
-  fragments: Map<string, Placed<FragmentDefinitionNode>>
-  problems: string[]
+export interface Definitions extends Pick<Parsed, 'problems' | 'skipped'> {
+  operations: Map<string, Written<OperationDefinitionNode>>
+  fragments: Map<string, Written<FragmentDefinitionNode>>
 }
 
 /** Parses the files, and settles which definition each name stands for. */
-export function collectDefinitions(files: DocumentFile[]): Definitions {
-  const found: Definitions = { operations: new Map(), fragments: new Map(), problems: [] }
-  const byLayer = new Map<string, DefinitionNode>()
+export function collectDefinitions(files: DocumentFile[], schema: GraphQLSchema): Definitions {
+  const { definitions, problems, skipped } = parseFiles(files.toSorted((a, b) => a.layer - b.layer), schema)
+  const found: Definitions = { operations: new Map(), fragments: new Map(), problems, skipped }
+  const byLayer = new Map<string, Written>()
 
-  function add<Node extends DefinitionNode>(table: Map<string, Placed<Node>>, kind: string, name: string, node: Node, file: DocumentFile): void {
-    const key = `${file.layer} ${kind} ${name}`
+  function add<Node extends ExecutableDefinitionNode>(
+    table: Map<string, Written<Node>>,
+    kind: string,
+    written: Written<Node>,
+  ): void {
+    const name = written.node.name!.value
+    const key = `${written.file.layer} ${kind} ${name}`
     const twin = byLayer.get(key)
-    if (twin) found.problems.push(`${locate(node)}  ${kind} "${name}" is already defined at ${locate(twin)}. Rename one of them.`)
-    else byLayer.set(key, node)
-    if (!table.has(name)) table.set(name, { node, file })
+    if (!twin) byLayer.set(key, written)
+    if (twin && !areOne(twin, written)) {
+      const where = locate(twin.node)
+      problems.push(`${locate(written.node)}  ${kind} "${name}" is already defined at ${where}. Rename one of them.`)
+    }
+
+    const first = table.get(name)
+    const makesPublic = first?.file.server && !written.file.server && areOne(first, written)
+    if (!first || makesPublic) table.set(name, written)
   }
 
-  for (const file of files.toSorted((a, b) => a.layer - b.layer)) {
-    for (const node of parseFile(file, found.problems)) {
-      if (node.kind === Kind.FRAGMENT_DEFINITION) add(found.fragments, 'Fragment', node.name.value, node, file)
-      if (node.kind !== Kind.OPERATION_DEFINITION || file.imported) continue
-      if (node.name) add(found.operations, 'Operation', node.name.value, node, file)
-      else found.problems.push(`${locate(node)}  This ${node.operation} has no name. Write \`${node.operation} SomeName { … }\`: operations are called by name.`)
-    }
+  for (const { node, ...place } of definitions) {
+    if (node.kind === Kind.FRAGMENT_DEFINITION) add(found.fragments, 'Fragment', { node, ...place })
+    else if (node.name) add(found.operations, 'Operation', { node, ...place })
+    else problems.push(unnamed(node))
   }
   return found
 }
 
-function parseFile(file: DocumentFile, problems: string[]): readonly DefinitionNode[] {
-  const source = new Source(file.text, file.label)
-  try {
-    const isEmpty = new Lexer(source).advance().kind === TokenKind.EOF
-    return isEmpty ? [] : parse(source).definitions
-  }
-  catch (error) {
-    if (!(error instanceof GraphQLError)) throw error
-    problems.push(describeGraphQLError(error))
-    return []
-  }
+/** Selections are equal by design, and an app that is moving has a tag beside its copy. */
+function areOne(a: Written, b: Written): boolean {
+  const mayRepeat = a.form !== 'document' || b.form !== 'document'
+  return mayRepeat && print(a.node) === print(b.node)
+}
+
+function unnamed(node: OperationDefinitionNode): string {
+  return `${locate(node)}  This ${node.operation} has no name. `
+    + `Write \`${node.operation} SomeName { … }\`: operations are called by name.`
 }

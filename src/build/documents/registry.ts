@@ -3,6 +3,7 @@ import type { ExecutableDefinitionNode, FragmentDefinitionNode, GraphQLSchema, O
 import { print, visit } from 'graphql'
 import { selectedTypes } from '../../runtime/server/core/selected-types'
 import type { OperationType } from '../../runtime/shared/wire'
+import type { Definitions } from './definitions'
 import { collectDefinitions } from './definitions'
 import type { DocumentFile } from './scan'
 import type { Verdict } from './validate'
@@ -17,6 +18,8 @@ export interface Operation {
   name: string
   type: OperationType
   private: boolean
+  /** Whether the build made it of a selection, so that nobody chose its variables. */
+  isSelection?: true
   /** As messages show it. */
   file: string
   node: OperationDefinitionNode
@@ -43,8 +46,10 @@ interface Facts {
   types: Set<string>
 }
 
-export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, ignoreRules: string[]): Registry & Pick<Verdict, 'problems' | 'deprecations'> {
-  const { operations, fragments, problems } = collectDefinitions(files)
+type Findings = Pick<Verdict, 'problems' | 'deprecations'> & Pick<Definitions, 'skipped'>
+
+export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, ignoreRules: string[]): Registry & Findings {
+  const { operations, fragments, problems, skipped } = collectDefinitions(files, schema)
   const nodes = [...operations.values(), ...fragments.values()].map(({ node }) => node)
   const { broken, deprecations, problems: violations } = validateDefinitions(schema, nodes, ignoreRules)
   const facts = new Map(nodes.map(node => [node, factsOf(node, schema)]))
@@ -62,7 +67,7 @@ export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, igno
     return [...names].sort().map(name => entries.get(name)!)
   }
 
-  const valid = [...operations].flatMap(([name, { node, file }]): Operation[] => {
+  const valid = [...operations].flatMap(([name, { node, file, form }]): Operation[] => {
     const used = reach(node)
     if (!used) return []
     const parts = [node, ...used.map(fragment => fragment.node)].map(part => facts.get(part)!)
@@ -70,6 +75,7 @@ export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, igno
       name,
       type: node.operation,
       private: file.server,
+      ...form === 'selection' && { isSelection: true },
       file: file.label,
       node,
       text: facts.get(node)!.text,
@@ -83,6 +89,7 @@ export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, igno
   return {
     operations: valid,
     deprecations,
+    skipped,
     fragments: [...entries.values()].filter(fragment => reach(fragment.node)),
     problems: [...problems, ...violations].sort((a, b) => a.localeCompare(b, 'en', { numeric: true })),
   }

@@ -2,59 +2,111 @@ import { readFileSync } from 'node:fs'
 import { dirname, normalize, relative, resolve } from 'pathe'
 import { resolveAlias } from 'pathe/utils'
 import { convertPathToPattern, glob } from 'tinyglobby'
+import { listCode } from '../code/files'
+import { isCode } from '../code/parser'
+import type { Code } from '../code/read'
+import type { CodeReader } from '../code/reader'
 import { decodeText, isInside } from '../files'
 import { SetupError } from '../problems'
 import type { Project } from '../project'
-import { isFile } from '../project'
+import { isFile, SCRIPT_SUFFIXES } from '../project'
 
 export interface DocumentFile {
   path: string
   label: string
   text: string
+  /** Set for a component or a script. */
+  code?: Code
   /** The index of its layer. The app's is 0, and wins. */
   layer: number
   /** Whether it is under `server/`, where operations are private. */
   server: boolean
-  /** Whether only an `#import` line led here, in which case only its fragments count. */
+  /** Whether only an import led here, in which case only the fragments of its text or its tags count. */
   imported: boolean
 }
 
+export interface Scan {
+  files: DocumentFile[]
+  problems: string[]
+}
+
+type Place = Pick<DocumentFile, 'layer' | 'imported'>
+
 const IMPORT_LINE = /^[ \t]*#[ \t]*import[ \t][^\n"']*["']([^\n"']+)["']/gm
 
-export async function scanDocuments(project: Project): Promise<{ files: DocumentFile[], problems: string[] }> {
-  const queue = new Map<string, Pick<DocumentFile, 'layer' | 'imported'>>()
-  for (const [layer, { root }] of project.layers.entries()) {
-    for (const path of await matchFiles(root, project)) {
-      if (!queue.has(path)) queue.set(path, { layer: layerOf(path, project) ?? layer, imported: false })
-    }
-  }
-  const { documents } = project.extension
-  // What a package adds gives way to every layer.
-  for (const path of [...documents.filter(isFile), ...await glob(documents.filter(pattern => !isFile(pattern)), { absolute: true })].map(normalize).sort()) {
-    if (!queue.has(path)) queue.set(path, { layer: project.layers.length, imported: false })
-  }
+export async function scanDocuments(project: Project, reader: CodeReader): Promise<Scan> {
+  const scan: Scan = { files: [], problems: [] }
 
-  const files: DocumentFile[] = []
-  const problems: string[] = []
-  for (const [path, place] of queue) {
+  async function read(path: string, place: Place, withTags: boolean): Promise<DocumentFile | undefined> {
     const label = project.label(path)
     try {
-      // Files this small are read sooner one by one than through the thread pool.
-      const text = decodeText(readFileSync(path), label)
-      files.push({ ...place, path, label, text, server: place.layer < project.layers.length ? project.layers.some(layer => isInside(path, layer.server)) : path.includes('/runtime/server/') })
-      // Fragments are global, so an import matters only for a file that no pattern matches.
-      for (const [, specifier] of text.matchAll(IMPORT_LINE)) {
-        const target = resolve(dirname(path), resolveAlias(specifier!, project.alias))
-        if (!queue.has(target) && isFile(target)) queue.set(target, { layer: layerOf(target, project) ?? place.layer, imported: true })
-      }
+      const content: Pick<DocumentFile, 'text' | 'code'> = isCode(path)
+        ? await reader.scan(path, withTags)
+        // Files this small are read sooner one by one than through the thread pool.
+        : { text: decodeText(readFileSync(path), label) }
+      if (content.code && !content.code.calls.length && !content.code.tags.length) return
+      const file = { ...place, ...content, path, label, server: isPrivate(path, place, project) }
+      scan.files.push(file)
+      return file
     }
     catch (error) {
-      if (error instanceof SetupError) problems.push(...error.problems)
+      if (error instanceof SetupError) scan.problems.push(...error.problems)
       // An editor that saves by renaming removes the file for a moment.
       else if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error
     }
   }
-  return { files, problems }
+
+  const queue = await listDocuments(project)
+  for (const [path, place] of queue) {
+    const file = await read(path, place, true)
+    // Fragments are global, so an import matters only for a file that no pattern matches.
+    for (const target of file ? importsOf(file, project) : []) {
+      if (!queue.has(target)) queue.set(target, { layer: layerOf(target, project) ?? place.layer, imported: true })
+    }
+  }
+
+  for (const [index, layer] of project.layers.entries()) {
+    for (const path of await listCode(layer, project)) {
+      if (queue.has(path)) continue
+      const place = { layer: layerOf(path, project) ?? index, imported: false }
+      queue.set(path, place)
+      await read(path, place, false)
+    }
+  }
+  return scan
+}
+
+/** What `codegen.documents` matches, and what other Nuxt modules add. */
+async function listDocuments(project: Project): Promise<Map<string, Place>> {
+  const places = new Map<string, Place>()
+  for (const [layer, { root }] of project.layers.entries()) {
+    for (const path of await matchFiles(root, project)) {
+      if (!places.has(path)) places.set(path, { layer: layerOf(path, project) ?? layer, imported: false })
+    }
+  }
+  const { documents } = project.extension
+  const matched = await glob(documents.filter(pattern => !isFile(pattern)), { absolute: true })
+  // What a package adds gives way to every layer.
+  for (const path of [...documents.filter(isFile), ...matched].map(normalize).sort()) {
+    if (!places.has(path)) places.set(path, { layer: project.layers.length, imported: false })
+  }
+  return places
+}
+
+function isPrivate(path: string, { layer }: Place, { layers }: Project): boolean {
+  const isOfPackage = layer === layers.length
+  return isOfPackage ? path.includes('/runtime/server/') : layers.some(({ server }) => isInside(path, server))
+}
+
+/** The files of `#import` lines, and those of the fragments that tags interpolate. */
+function importsOf({ path, text, code }: DocumentFile, { alias }: Project): string[] {
+  const locate = (specifier: string): string => resolve(dirname(path), resolveAlias(specifier, alias))
+  if (!code) return Array.from(text.matchAll(IMPORT_LINE), ([, specifier]) => locate(specifier!)).filter(isFile)
+
+  return code.tags.flatMap(tag => tag.imports).flatMap((specifier) => {
+    const base = locate(specifier)
+    return [...SCRIPT_SUFFIXES.map(suffix => base + suffix), base.replace(/js$/, 'ts')].find(isFile) ?? []
+  })
 }
 
 /** The `documents` patterns, relative to a layer's root. */

@@ -20,9 +20,13 @@ export interface Verdict {
 export function validateDefinitions(schema: GraphQLSchema, definitions: ExecutableDefinitionNode[], ignoreRules: string[]): Verdict {
   const rules = specifiedRules.filter(rule => rule !== NoUnusedFragmentsRule && !ignoreRules.includes(rule.name.replace(/Rule$/, '')))
   const deprecations = new Map<string, string>()
-  const noteDeprecations = (context: ValidationContext): ASTVisitor => NoDeprecatedCustomRule(Object.create(context, {
-    reportError: { value: (error: GraphQLError) => deprecations.has(error.message) || deprecations.set(error.message, describeGraphQLError(error)) },
-  }))
+  function noteDeprecation(error: GraphQLError): void {
+    // A selection passes every argument of its root field, and those have no place in a file.
+    const isWritten = !!error.source
+    if (isWritten && !deprecations.has(error.message)) deprecations.set(error.message, describeGraphQLError(error))
+  }
+  const noteDeprecations = (context: ValidationContext): ASTVisitor =>
+    NoDeprecatedCustomRule(Object.create(context, { reportError: { value: noteDeprecation } }))
   const errors = validateAll(schema, { kind: Kind.DOCUMENT, definitions }, [...rules, knownRootType, noteDeprecations])
 
   const ownerOf = ({ loc }: ASTNode): ExecutableDefinitionNode[] => definitions

@@ -11,6 +11,7 @@ export function addAliases(project: Project, nuxt: Nuxt): void {
     '#graphql/operations': generated('operations'),
     ...project.options.codegen.zod && { '#graphql/zod': generated('zod') },
     '#graphql-stitch/app': generated('app'),
+    '#graphql-stitch/handles': generated('handles'),
   })
 
   const serverOnly = {

@@ -1,7 +1,8 @@
 import { addTemplate, updateTemplates, useLogger, useNitro } from '@nuxt/kit'
 import type { Nuxt, NuxtApp } from '@nuxt/schema'
 import type { Nitro } from 'nitropack/types'
-import type { Compilation } from '../compiler'
+import type { IsOurs } from '../code/reader'
+import type { Compilation, Compiler } from '../compiler'
 import { createCompiler } from '../compiler'
 import { SetupError } from '../problems'
 import type { Project } from '../project'
@@ -12,34 +13,38 @@ import { upcomingModules } from './generated-files'
 
 type Listener = (current: Compilation, before?: Compilation) => void
 
-export interface Generation {
+export interface Generation extends Pick<Compiler, 'isSchemaInput' | 'schemaInputs' | 'replaceCalls'> {
   /** The latest result. There is none until Nuxt generates its templates. */
   current: () => Compilation | undefined
-  /** Compiles again after files changed. Calls must not overlap. */
+  /** Compiles again after files changed, once the updates before it have ended. */
   update: (changed: string[]) => Promise<void>
-  /** The same, with no file written and no listener told. */
+  /** The same for a component or a script, but only if its documents have changed. */
+  catchUp: (file: string) => Promise<void>
+  /** Compiles with no file written and no listener told. */
   compile: (changed: string[]) => Promise<Compilation>
   environment: () => Promise<ServerEnvironment>
   /** Runs after each compilation, once an update's files are written. */
   onCompiled: (listener: Listener) => void
-  isSchemaInput: (file: string) => boolean
-  schemaInputs: () => string[]
 }
 
 export const logger = useLogger('graphql')
 
 /** Runs the compiler as part of Nuxt's own generation, and hands its files to Nuxt as templates. */
-export function addGeneratedModules(project: Project, nuxt: Nuxt): Generation {
+export function addGeneratedModules(project: Project, isOurs: IsOurs, nuxt: Nuxt): Generation {
   let app: NuxtApp
   // Kept, since Vitest asks for the environment after Nuxt has closed.
   let nitro: Nitro
 
-  function environment(): Promise<ServerEnvironment> {
-    if (project.adapter !== 'h3') return nitro3Environment(nuxt, project)
-    return nitro2Environment(nitro, upcomingModules(nuxt, app, project))
+  async function environment(): Promise<ServerEnvironment> {
+    const ofNitro = project.adapter === 'h3'
+      ? await nitro2Environment(nitro, upcomingModules(nuxt, app, project))
+      : await nitro3Environment(nuxt, project)
+    const replaceCalls: ServerEnvironment['replaceCalls'] = async (code, file, isRunning) =>
+      (await compiler.replaceCalls(code, file, isRunning))?.code ?? code
+    return { ...ofNitro, replaceCalls }
   }
 
-  const compiler = createCompiler(project, { environment, warn: message => logger.warn(message) })
+  const compiler = createCompiler(project, { environment, warn: message => logger.warn(message) }, isOurs)
   const listeners: Listener[] = []
   let current: Compilation | undefined
 
@@ -61,20 +66,33 @@ export function addGeneratedModules(project: Project, nuxt: Nuxt): Generation {
     return first ??= compileFirst()
   })
 
+  async function compileAgain(changed: string[]): Promise<void> {
+    await first
+    const before = current!
+    const { files } = current = await compiler.compile(changed)
+    const names = Object.keys(files).filter(name => files[name] !== before.files[name]).map(name => `graphql/${name}`)
+    if (names.length) await updateTemplates({ filter: template => names.includes(template.filename) })
+    for (const listener of listeners) listener(current, before)
+  }
+
+  let queue = Promise.resolve()
+  function enqueue(step: () => Promise<void> | undefined): Promise<void> {
+    queue = queue.then(step).catch(error => logger.error(error))
+    return queue
+  }
+
+  // A problem names its line, so then it matters where the documents are.
+  const isBehind = (file: string): boolean => compiler.hasChanged(file, !!current?.problems.length)
+
   return {
     current: () => current,
     compile: compiler.compile,
     environment,
     isSchemaInput: compiler.isSchemaInput,
     schemaInputs: compiler.schemaInputs,
+    replaceCalls: compiler.replaceCalls,
     onCompiled: listener => void listeners.push(listener),
-    async update(changed) {
-      await first
-      const before = current!
-      const { files } = current = await compiler.compile(changed)
-      const names = Object.keys(files).filter(name => files[name] !== before.files[name]).map(name => `graphql/${name}`)
-      if (names.length) await updateTemplates({ filter: template => names.includes(template.filename) })
-      for (const listener of listeners) listener(current, before)
-    },
+    update: changed => enqueue(() => compileAgain(changed)),
+    catchUp: file => enqueue(() => isBehind(file) ? compileAgain([file]) : undefined),
   }
 }

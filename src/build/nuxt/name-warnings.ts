@@ -21,7 +21,7 @@ const NAMES_AN_OPERATION = /\b(?:use|useServer|fetch)GraphQL/
 /** Has a build warn of each literal name that cannot work. A type check would tell too, but few builds run one. */
 export function addNameWarnings(project: Project, generation: Generation, nuxt: Nuxt): void {
   const operations = () => generation.current()!.operations
-  const leftOut = once(() => findLeftOut(project, operations().map(({ name }) => name)))
+  const leftOut = once(() => findLeftOut(project, generation.current()!))
   // The browser's build and the server's both read each component.
   const warned = new Set<string>()
 

@@ -13,17 +13,31 @@ const MAY_CALL = /\b(?:use|fetch)GraphQL|\b(?:query|mutate|prefetch)\)?\(/
 /** Has each module of the browser's bundle record the versions of the operations that it names. */
 export function addPins(project: Project, generation: Generation): void {
   const table = join(project.runtimeDir, 'app/transport/pins')
-  addVitePlugin({
-    name: 'nuxt-graphql-stitch:pins',
-    enforce: 'post',
-    transform: {
-      filter: { id: APP_SCRIPT, code: MAY_CALL },
-      handler(code, id) {
-        const pins = isInside(id, project.runtimeDir) ? undefined : pinsIn(code, generation.current()!.operations)
-        // Nothing before the end moves, so the source map holds.
-        return pins && { code: `${code}\nimport { pins as __graphqlPins } from ${JSON.stringify(table)}\nObject.assign(__graphqlPins, ${JSON.stringify(pins)})`, map: null }
+
+  function handler(code: string, id: string): { code: string, map: null } | undefined {
+    const pins = isInside(id, project.runtimeDir) ? undefined : pinsIn(code, generation.current()!.operations)
+    if (!pins) return
+    const addition = [
+      `import { pins as __graphqlPins } from ${JSON.stringify(table)}`,
+      `Object.assign(__graphqlPins, ${JSON.stringify(pins)})`,
+    ]
+    // Nothing before the end moves, so the source map holds.
+    return { code: [code, ...addition].join('\n'), map: null }
+  }
+
+  // By the time that Vite asks for its plugins, the documents have been scanned.
+  addVitePlugin(() => {
+    const withHandles = new Set(generation.current()?.filesWithCalls)
+    const mayName = (code: string, id: string): boolean => withHandles.has(id.split('?')[0]!) || MAY_CALL.test(code)
+    return {
+      name: 'nuxt-graphql-stitch:pins',
+      enforce: 'post',
+      transform: {
+        // A module that only exports handles has nothing in its text to be known by.
+        filter: { id: APP_SCRIPT, code: withHandles.size ? undefined : MAY_CALL },
+        handler: (code, id) => mayName(code, id) ? handler(code, id) : undefined,
       },
-    },
+    }
   }, { server: false })
 }
 

@@ -11,6 +11,8 @@ export interface BuiltSchema {
   sdl: string
   /** The files that the sources and the modules are made from. */
   inputs: string[]
+  /** Whether components or scripts hold documents. */
+  hasCalls: boolean
 }
 
 type Warn = (message: string) => void
@@ -20,7 +22,7 @@ export async function saveSchema(schema: BuiltSchema, project: Project, warn: Wa
   const file = project.savedSchemaFile
   if (!file || (isFile(file) && !await mayReplace(file, schema, project, warn))) return
   await writeIfChanged(file, `${HEADER}\n\n${schema.sdl}\n`)
-  await writeGraphQLRC(project, warn)
+  await writeGraphQLRC(project, schema.hasCalls, warn)
 }
 
 async function mayReplace(file: string, { sdl, inputs }: BuiltSchema, project: Project, warn: Warn): Promise<boolean> {

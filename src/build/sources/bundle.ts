@@ -84,7 +84,8 @@ function serverPlugin(project: Project, environment: ServerEnvironment, log: Bun
     onWatchFile: file => log.inputs.add(resolve(file)),
   })
 
-  async function loadScript(source: string, file: string): Promise<OnLoadResult> {
+  async function loadScript(written: string, file: string): Promise<OnLoadResult> {
+    const source = await environment.replaceCalls?.(written, file, !!environment.isRunning) ?? written
     const takesImports = !file.endsWith('.cjs') && (isOwnCode(file, project) || source.includes('#imports'))
     const code = takesImports ? await environment.injectImports(source, file) : source
     return {

@@ -23,6 +23,8 @@ export interface ServerEnvironment {
   /** The app's settings for TypeScript and JSX. */
   syntax?: Pick<TransformOptions, 'tsconfigRaw' | 'jsx' | 'jsxFactory' | 'jsxFragment' | 'jsxImportSource'>
   injectImports: (code: string, file: string) => Promise<string>
+  /** Puts a handle in the place of each `graphql()` and selection. */
+  replaceCalls?: (code: string, file: string, isRunning: boolean) => Promise<string>
   /** Applies the app's `replace` option. */
   replace?: (code: string, file: string) => string
   /** Whether the server bundles a package, given its specifier or the path of its file. */

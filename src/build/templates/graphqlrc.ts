@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { isAbsolute, join, relative, resolve } from 'pathe'
 import { isMap, parseDocument } from 'yaml'
+import { codePatterns } from '../code/files'
 import { documentPatterns } from '../documents/scan'
 import { isInside, readText, writeIfChanged } from '../files'
 import type { Project } from '../project'
@@ -21,17 +22,16 @@ export async function editorsPointAt(file: string, { rootDir }: Project): Promis
 }
 
 /** Points editors at the saved schema and the documents, unless the user has pointed them elsewhere. */
-export async function writeGraphQLRC(project: Project, warn: (message: string) => void): Promise<void> {
-  const { rootDir, savedSchemaFile, layers } = project
+export async function writeGraphQLRC(
+  project: Project,
+  hasCalls: boolean,
+  warn: (message: string) => void,
+): Promise<void> {
+  const { rootDir, savedSchemaFile } = project
   if (!savedSchemaFile || OTHER_CONFIGS.some(name => isFile(join(rootDir, name)))) return
 
-  // The app's patterns already reach the layers inside it, and an installed layer's path differs between machines.
-  const roots = layers.map(layer => layer.root).filter((root, index) => !index || !(isInside(root, rootDir) || root.includes('/node_modules/')))
-  const documents = roots.flatMap(root => documentPatterns(root, project).map(pattern =>
-    pattern.replace(/^(!?)(.*)$/, (_, negation, path) => negation + (isAbsolute(path) ? relative(rootDir, path) : join(relative(rootDir, root), path)))))
-
   const file = join(rootDir, '.graphqlrc')
-  const keys = { schema: relative(rootDir, savedSchemaFile), documents: documents.length === 1 ? documents[0] : documents }
+  const keys = { schema: relative(rootDir, savedSchemaFile), documents: documentsKey(project, hasCalls) }
   const current = isFile(file) ? await readText(file, '.graphqlrc').catch(() => undefined) : ''
   const present = current === undefined ? undefined : readConfig(current)
   if (current === undefined || !present) {
@@ -51,9 +51,26 @@ export async function writeGraphQLRC(project: Project, warn: (message: string) =
   }
 }
 
+function documentsKey(project: Project, hasCalls: boolean): string | string[] {
+  const { rootDir } = project
+  const fromRoot = (root: string) => (pattern: string): string => pattern.replace(/^(!?)(.*)$/, (_, negation, path) =>
+    negation + (isAbsolute(path) ? relative(rootDir, path) : join(relative(rootDir, root), path)))
+
+  // An installed layer's path differs between machines, and the app's patterns already reach the layers inside it.
+  const layers = project.layers.filter(({ root }) => root === rootDir || !root.includes('/node_modules/'))
+  const ofFiles = layers
+    .filter(({ root }) => !isInside(root, rootDir))
+    .flatMap(({ root }) => documentPatterns(root, project).map(fromRoot(root)))
+  const ofCode = hasCalls ? layers.flatMap(layer => codePatterns(layer).map(fromRoot(layer.root))) : []
+  const patterns = [...ofFiles, ...ofCode]
+  return patterns.length === 1 ? patterns[0]! : patterns
+}
+
 /** Whether we wrote this value, for options that have changed since. */
 async function isOurValue(key: string, value: unknown, project: Project): Promise<boolean> {
   if (await wasWritten(project, `.graphqlrc ${key}`, JSON.stringify(value))) return true
+  const isOfTheseOptions = (hasCalls: boolean): boolean => isDeepStrictEqual(value, documentsKey(project, hasCalls))
+  if (key === 'documents' && [false, true].some(isOfTheseOptions)) return true
   const isDefault = value === DEFAULTS[key]
   if (key !== 'schema' || typeof value !== 'string') return isDefault
   const target = resolve(project.rootDir, value)

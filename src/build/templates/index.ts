@@ -1,9 +1,11 @@
+import type { MacroCall } from '../code/calls'
 import type { Scalars } from '../codegen/scalars'
 import { generateOperationTypes } from '../codegen/types'
 import { generateZod } from '../codegen/zod'
 import type { Combined } from '../combine'
 import type { Registry } from '../documents/registry'
 import type { Project } from '../project'
+import { handleFiles } from './handles'
 import { moduleFiles } from './modules'
 import { registryFiles } from './registry'
 import { serverFiles } from './server'
@@ -13,6 +15,7 @@ import { lines, literal, runtimeSpecifier } from './source-text'
 export interface Model extends Combined {
   registry: Registry
   scalars: Scalars
+  calls: MacroCall[]
 }
 
 /**
@@ -25,6 +28,7 @@ export async function generateFiles(model: Model, project: Project, warn: (messa
   const operationTypes = hasDocuments && await generateOperationTypes(schema, registry, scalars)
   return {
     ...registryFiles(registry, schema, project),
+    ...handleFiles(model),
     ...serverFiles(model, project),
     ...moduleFiles(model.app, project),
     ...project.options.codegen.zod && zodFiles(model, project, warn),

@@ -1,6 +1,7 @@
 import type { GraphQLSchema } from 'graphql'
+import { fragmentHandle } from '../../runtime/shared/fragment-handle'
 import type { OperationType } from '../../runtime/shared/wire'
-import { typeNames } from '../codegen/names'
+import { fragmentTypeName, typeNames } from '../codegen/names'
 import type { Operation, Registry } from '../documents/registry'
 import { listVariables } from '../documents/variables'
 import type { Project } from '../project'
@@ -47,11 +48,24 @@ export function registryFiles(registry: Registry, schema: GraphQLSchema, project
       `import type { OneForList } from ${runtimeSpecifier(project, 'shared/arguments')}`,
       `import type * as Types from './operations'`,
       declarations,
+      handleTypes(registry, schema),
       'export {}',
     ),
     'registry/fragments.js': lines([...fragments].map(({ node }) => `export const $${node.name.value} = ${nodeLiteral(node)}`), 'export {}'),
     ...Object.fromEntries(KINDS.map(({ type, plural }) => [`registry/${plural}.js`, documentsModule(open.filter(operation => operation.type === type))])),
   }
+}
+
+/** The types by handle, whatever its kind. An operation's handle is its name. */
+function handleTypes({ fragments }: Registry, schema: GraphQLSchema): string[] {
+  const entries = fragments.map(({ node: { name } }) =>
+    `  ${literal(fragmentHandle(name.value))}: { result: Types.${fragmentTypeName(name.value, schema)} }`)
+  return [
+    'interface OperationTypes extends QueryTypes, MutationTypes, SubscriptionTypes {}',
+    'interface HandleTypes extends OperationTypes {', ...entries, '}',
+    `export type ResultOf<Handle extends keyof HandleTypes> = HandleTypes[Handle]['result']`,
+    `export type VariablesOf<Handle extends keyof OperationTypes> = OperationTypes[Handle]['variables']`,
+  ]
 }
 
 function documentsModule(operations: Operation[]): string {

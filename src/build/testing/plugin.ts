@@ -53,10 +53,9 @@ export function addTesting(project: Project, generation: Generation): void {
     if (compilation.problems.length) throw new SetupError(compilation.problems)
 
     if (id === IDS.get(APP)) {
-      const { operations } = compilation
       return lines(
-        `export const operations = ${literal(operations)}`,
-        `export const leftOut = ${literal(await findLeftOut(project, operations.map(({ name }) => name)))}`,
+        `export const operations = ${literal(compilation.operations)}`,
+        `export const leftOut = ${literal(await findLeftOut(project, compilation))}`,
         `export const locateServer = () => import(${literal(SERVER)})`,
       )
     }

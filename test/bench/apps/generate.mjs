@@ -8,7 +8,8 @@ import { writeIfChanged } from '../../../src/build/files'
 import { parseOptions } from '../../../src/options'
 
 const [root, runtimeDir, sdl, mode] = process.argv.slice(2)
-const host = { layers: [{ root, server: join(root, 'server') }], alias: {}, buildDir: join(root, '.nuxt'), runtimeDir, assetsURL: '/', dev: mode === 'edit' }
+const layer = { root, app: join(root, 'app'), server: join(root, 'server'), shared: join(root, 'shared') }
+const host = { layers: [layer], alias: {}, buildDir: join(root, '.nuxt'), runtimeDir, assetsURL: '/', dev: mode === 'edit' }
 const project = resolveProject(parseOptions({ schemas: { api: { type: 'remote', sdl } } }), host)
 const compiler = createCompiler(project, { warn() {} })
 

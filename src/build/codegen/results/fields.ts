@@ -4,7 +4,7 @@ import { getNullableType, isEnumType, isListType, isNonNullType, SchemaMetaField
 import type { ScalarTypes } from '../scalars'
 import type { TypeNode, TypeTable } from './type-table'
 
-const BUILT_IN = new Map([
+export const BUILT_IN = new Map([
   ['ID', 'string'],
   ['String', 'string'],
   ['Int', 'number'],

@@ -1,4 +1,5 @@
 // Explains a wrong call of an operation. For builds and development servers: no production bundle imports this.
+import { isFragmentHandle } from '../../shared/fragment-handle'
 import type { Attempt } from '../../shared/mistakes'
 import type { OperationType } from '../../shared/wire'
 import { suggest } from './suggest'
@@ -32,6 +33,7 @@ export function findMistakes(attempt: Attempt, catalog: Catalog): string[] {
   const { name, type, from } = attempt
   if (typeof name !== 'string') return ['value' in name ? notAName(name.value) : notADocument(name.document)]
   if (name.includes('{')) return [notADocument(/^\s*(?:query|mutation|subscription)\s+(\w+)/m.exec(name)?.[1])]
+  if (isFragmentHandle(name)) return [`"${name}" is a fragment. Spread it in an operation, and pass that one's handle.`]
 
   const operation = catalog.operations.find(known => known.name === name)
   if (!operation) return [unknownName(name, attempt, catalog)]
@@ -54,6 +56,7 @@ function notAName(what: string): string {
 function notADocument(name: string | undefined): string {
   return 'This call has a document in place of an operation\'s name. '
     + `Put the operation in a \`.gql\` file, and pass ${name ? `'${name}'` : 'its name'}. `
+    + 'Or wrap its text in `graphql()`, or have `graphql.codegen.documents` match the file of its `gql` tag. '
     + 'To send a document as it is, use `useGraphQLClient()`.'
 }
 
@@ -72,7 +75,7 @@ function unknownName(name: string, { from }: Attempt, { operations, leftOut }: C
 
   const callable = operations.filter(operation => from === 'server' || !operation.private)
   const suggestion = suggest(name, callable.map(operation => operation.name))
-  return `There is no operation "${name}".${suggestion || ' Write it in a `.gql` file, such as under `app/`.'}`
+  return `There is no operation "${name}".${suggestion || ' Write it in a `.gql` file, or in `graphql()`.'}`
 }
 
 function wrongVariables({ from, variables = [], refusals = [] }: Attempt, known: Known): string[] {

@@ -7,6 +7,8 @@ export interface OperationRecord {
   name: string
   type: OperationType
   private: boolean
+  /** Whether the build made it of a selection, so that nobody chose its variables. */
+  isSelection?: true
   /** Only in development. */
   file?: string
   /** The same. */

@@ -8,19 +8,22 @@ import type { Operation } from '../../core/operations'
 import type { ServerOptions } from '../../core/options'
 import type { MaybePromise } from '../../core/result'
 import type { SourceRules } from '../../core/source-rules'
-import type { Step } from '../../core/steps'
+import type { Run, Step } from '../../core/steps'
 import { roleOf } from '../../core/steps'
 import { coerceVariables } from '../../core/variables'
 import { validateAgainst } from '../limits/validation'
 import type { FilteredSchema } from './filter'
 import type { RoleRule } from './rules'
 import { checkRoles } from './rules'
+import type { Fitted } from './selections'
+import { withoutHiddenArguments } from './selections'
 import { visibilityOf } from './visibility'
 
 interface RoleSchema extends FilteredSchema {
   /** The origins of the sources' fields that `roles` hides. */
   hiddenFields: Set<string>
   judge: (operation: Operation) => Verdict
+  fit: (selection: Operation) => Fitted
 }
 
 interface Verdict {
@@ -65,6 +68,7 @@ export function createRoles({ roles, sourceRules, schema: wholeSchema, options }
         errors: validateAgainst(filtered.schema, operation, options),
         needsOwnSchema: needsOwnSchema(operation, filtered),
       })),
+      fit: memoizeByIdentity((selection: Operation) => withoutHiddenArguments(selection, filtered.schema)),
     }
   }
 
@@ -80,9 +84,10 @@ export function createRoles({ roles, sourceRules, schema: wholeSchema, options }
     return roleSchema
   }
 
-  const step: Step = async (run, next) => {
+  const step: Step = async (asked, next) => {
+    const { schema, hiddenFields, judge, fit } = await roleSchemaFor(asked.context, asked.schema)
+    const run = fitted(asked, fit)
     const { operation, context, variables } = run
-    const { schema, hiddenFields, judge } = await roleSchemaFor(context, run.schema)
     const { errors, needsOwnSchema } = judge(operation)
     if (errors.length) return { errors }
     if (sourceRules.length) executionOf(context)!.hiddenFields = hiddenFields
@@ -95,6 +100,13 @@ export function createRoles({ roles, sourceRules, schema: wholeSchema, options }
   }
 
   return { step, schemaFor: async context => (await roleSchemaFor(context)).schema }
+}
+
+/** A caller who gives a hidden argument keeps the whole operation, and is refused as for any other. */
+function fitted(run: Run, fit: RoleSchema['fit']): Run {
+  if (!run.operation.own?.isSelection || run.operation.isRewritten) return run
+  const { operation, hidden } = fit(run.operation)
+  return hidden.some(name => run.variables[name] !== undefined) ? run : { ...run, operation }
 }
 
 function needsOwnSchema({ document }: Operation, { schema, narrowed }: FilteredSchema): boolean {

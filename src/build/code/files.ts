@@ -1,0 +1,25 @@
+import { normalize, relative } from 'pathe'
+import { convertPathToPattern, glob } from 'tinyglobby'
+import { isInside } from '../files'
+import type { Layer, Project } from '../project'
+import { CODE_EXTENSIONS } from './parser'
+
+// What Nuxt itself passes over. An operation of a test must not become one that the server admits.
+const NOT_OF_THE_APP = ['**/node_modules/**', '**/*.{spec,test,stories,story,d}.*', '**/__{tests,mocks}__/**']
+// These matter where the app's folder is the root.
+const BESIDE_THE_APP = ['{dist,public,test,tests,coverage,cypress}/**']
+
+/** The patterns of a layer's own components and scripts, relative to its root. */
+export function codePatterns({ root, app, server, shared }: Layer): string[] {
+  const folders = [...new Set([app, server, shared])]
+  return folders
+    .filter(folder => !folders.some(other => isInside(folder, other)))
+    .map(folder => folder === root ? '' : `${convertPathToPattern(relative(root, folder))}/`)
+    .map(prefix => `${prefix}**/*.{${CODE_EXTENSIONS}}`)
+}
+
+export async function listCode(layer: Layer, { buildDir }: Project): Promise<string[]> {
+  const options = { cwd: layer.root, absolute: true, expandDirectories: false }
+  const paths = await glob(codePatterns(layer), { ...options, ignore: [...NOT_OF_THE_APP, ...BESIDE_THE_APP] })
+  return paths.map(normalize).filter(path => !isInside(path, buildDir)).sort()
+}
