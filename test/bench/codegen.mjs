@@ -6,7 +6,7 @@ import { buildSync } from 'esbuild'
 import { manyPages, PAGE_BUILDER_SDL, PAGES } from './apps/page-builder.mjs'
 import { GITHUB_SDL, judge, median, ROOT, writeApp } from './harness.mjs'
 
-const TEMPLATES = [
+export const TEMPLATES = [
   name => `query ${name}($owner: String!, $name: String!, $order: IssueOrder) { repository(owner: $owner, name: $name) { id issues(first: 20, orderBy: $order) { nodes { id title state author { ...Who } labels(first: 5) { nodes { name color } } } pageInfo { endCursor hasNextPage } } } }`,
   name => `query ${name}($query: String!) { search(query: $query, type: REPOSITORY, first: 10) { nodes { __typename ... on Repository { nameWithOwner stargazerCount } ... on PullRequest { number merged author { ...Who } } } } }`,
   name => `query ${name}($login: String!) { user(login: $login) { ...Who bio followers { totalCount } repositories(first: 10) { nodes { name primaryLanguage { name } } } } }`,
@@ -25,14 +25,14 @@ const project = count => ({
 })
 
 /** The time of a whole process, with its start and its imports. */
-function timed(args, cwd) {
+export function timed(args, cwd) {
   const began = performance.now()
   const output = execFileSync(process.execPath, args, { cwd, encoding: 'utf8', stdio: 'pipe' })
   return { total: performance.now() - began, ...output.startsWith('{') && JSON.parse(output) }
 }
 
 /** Bundles the generator, and gives a function that runs it on a project. */
-function generator() {
+export function generator() {
   // Outside this folder, whose `node_modules` has the rivals' older versions of our dependencies.
   const script = join(ROOT, 'test/.tmp/generate.mjs')
   buildSync({ entryPoints: [join(import.meta.dirname, 'apps/generate.mjs')], outfile: script, bundle: true, packages: 'external', format: 'esm', platform: 'node', logLevel: 'error' })

@@ -7,6 +7,7 @@ import process from 'node:process'
 import { nuxtApps } from './apps/nuxt.mjs'
 import { codegen, pageBuilder } from './codegen.mjs'
 import { buildApp, start, targets, WORK } from './harness.mjs'
+import { scanning, selectionTypes } from './in-code.mjs'
 import { countDeepCalls, gatewayStarters, JOIN_TARGETS, JOIN_WORKLOADS } from './joins.mjs'
 import { coldStart, distinctDocuments } from './lifetime.mjs'
 import { rowLimits } from './limits.mjs'
@@ -39,6 +40,8 @@ if (wanted('cold start')) await coldStart(entryOf)
 if (wanted('limits')) await rowLimits()
 if (wanted('codegen')) codegen()
 if (wanted('codegen: page builder')) pageBuilder()
+if (wanted('in code: scanning')) scanning()
+if (wanted('in code: selection types')) selectionTypes()
 
 for (const { what, measured, target, met } of targets) console.log(`${met ? 'met   ' : 'MISSED'}  ${what}: ${measured} (${target})`)
 process.exit()

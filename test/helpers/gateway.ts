@@ -5,6 +5,8 @@ import { createApp, createRouter, defineEventHandler, readBody, toNodeListener }
 import { createStorage } from 'unstorage'
 import { onTestFinished } from 'vitest'
 import { candidatesOf } from '../../src/build/modules/compose'
+import { loadVueCompiler } from '../../src/build/code/parser'
+import { readCode } from '../../src/build/code/read'
 import { buildRegistry } from '../../src/build/documents/registry'
 import { findClashes } from '../../src/build/sources/clashes'
 import { combineSources } from '../../src/build/sources/combine'
@@ -54,11 +56,13 @@ function remoteOptions({ schema, middleware = {}, streamTransport, requests, int
  * The server that the build would describe, without Nuxt. A source is a `GraphQLSchema`, a remote's options with its
  * `schema` beside them, or a supergraph's with the file's text as `supergraph`.
  */
-async function wireApp({ sources, documents = '', privateDocuments = '', server = {}, config = {}, createContext = event => ({ event }), ignoreRules = [], dev = false, modules, storage, isMocked, host = 'server', prerendering }) {
+async function wireApp({ sources, documents = '', privateDocuments = '', script = '', server = {}, config = {}, createContext = event => ({ event }), ignoreRules = [], dev = false, modules, storage, isMocked, host = 'server', prerendering }) {
   const kinds = Object.values(sources).map(source => ({ type: source.getTypeMap ? 'local' : 'remote' }))
   const loaded = Object.entries(sources).map(([name, source]) => loadSource(name, source, needsStitching(kinds) || !!modules))
   const options = parseOptions({ server })
   const files = [documents, privateDocuments].map((text, index) => ({ path: `${index}.gql`, label: `${index}.gql`, text, layer: 0, server: !!index, imported: false }))
+  const code = readCode(script, 'script.ts', false, () => loadVueCompiler({ runtimeDir: import.meta.dirname }))
+  files.push({ path: 'script.ts', label: 'script.ts', text: script, code, layer: 0, server: false, imported: false })
   const definition = {
     options: serverOptions({ options, dev }),
     sources: loaded.map(toDefinition),

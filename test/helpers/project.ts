@@ -27,7 +27,7 @@ export async function compile(files, options, host) {
   const warnings = []
   const compiler = createCompiler(projectAt(root, options, host), { environment: async () => environment, warn: message => warnings.push(message) })
   const result = await compiler.compile()
-  const table = JSON.parse(result.files['operations.json'] ?? JSON.parse(/operations: JSON\.parse\((.*)\),/.exec(result.files['server.js'])[1]))
+  const table = JSON.parse(result.files['operations.json'] ?? JSON.parse(/operations: JSON\.parse\(([^\n]*)\),/.exec(result.files['server.js'])[1]))
   return { ...result, root, warnings, compiler, table, names: result.operations.map(({ name }) => name) }
 }
 

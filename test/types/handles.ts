@@ -40,6 +40,6 @@ export async function calls() {
     optimistic: (cache, { title }) => cache.write(PostList, {}, { posts: [{ id: '', title, comments: [] }] }),
   })
   await useGraphQLCache().invalidate(Search, { text: '' })
-  const found = await fetchGraphQLQuery(selectQuery('posts', { id: true, title: false } as const))
-  holds<Equal<typeof found.data, { posts: { id: string }[] } | undefined>>()
+  const _found = await fetchGraphQLQuery(selectQuery('posts', { id: true, title: false } as const))
+  holds<Equal<typeof _found.data, { posts: { id: string }[] } | undefined>>()
 }

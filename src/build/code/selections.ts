@@ -45,8 +45,17 @@ export function readSelection(type: Selection['type'], call: CallExpression): Se
 
 /** `Orders_3f9a2c1b`. It follows from what is selected alone, and not from the file, the order or the schema. */
 export function nameOf({ type, root }: Selection): string {
-  const content = JSON.stringify([type, root], (key, value: unknown) => key === 'start' ? undefined : value)
-  return `${upperFirst(root.name)}_${createHash('sha256').update(content).digest('hex').slice(0, HASH_LENGTH)}`
+  const hash = createHash('sha256').update(`${type} ${spell(root)}`).digest('hex')
+  return `${upperFirst(root.name)}_${hash.slice(0, HASH_LENGTH)}`
+}
+
+/** Apps keep names in their logs and rules, so this spelling must stay as it is. */
+function spell(selected: SelectedField | SelectedMember): string {
+  const head = 'type' in selected
+    ? `on ${selected.type}`
+    : selected.name + selected.args.map(({ key, value }) => `(${key}: ${printLiteral(value)})`).join('')
+  const below = [...selected.fields, ...selected.members].map(spell)
+  return below.length ? `${head} { ${below.join(' ')} }` : head
 }
 
 function readField({ key: name, start, value }: Entry): SelectedField {

@@ -1,5 +1,5 @@
 // One run of our code generation, as a build or the development loop does it. Prints its times.
-import { appendFileSync } from 'node:fs'
+import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import process from 'node:process'
 import { createCompiler } from '../../../src/build/compiler'
@@ -15,17 +15,27 @@ const compiler = createCompiler(project, { warn() {} })
 
 async function generate(changed) {
   const began = performance.now()
-  const { files, problems } = await compiler.compile(changed)
+  const { files, problems, filesWithCalls } = await compiler.compile(changed)
   if (problems.length) throw new Error(problems.join('\n'))
   await Promise.all(Object.entries(files).map(([name, text]) => writeIfChanged(join(project.outputDir, name), text)))
+  // Vite asks for each component twice: for the browser, and for SSR.
+  const transformed = filesWithCalls.filter(file => changed?.includes(file) ?? true)
+  for (const file of [...transformed, ...transformed]) await compiler.replaceCalls(readFileSync(file, 'utf8'), file, true)
   return performance.now() - began
+}
+
+/** Gives the file that it has changed. */
+function edit(index) {
+  const [document, component] = ['app/0.gql', 'app/components/Card0.vue'].map(path => join(root, path))
+  if (existsSync(document)) {
+    appendFileSync(document, `\nquery Edit${index} { viewer { login } }`)
+    return document
+  }
+  writeFileSync(component, readFileSync(component, 'utf8').replace('{ id ', `{ id edit${index}: name `))
+  return component
 }
 
 const first = await generate()
 const edits = []
-for (let index = 0; mode === 'edit' && index < 5; index++) {
-  const file = join(root, 'app/0.gql')
-  appendFileSync(file, `\nquery Edit${index} { viewer { login } }`)
-  edits.push(await generate([file]))
-}
+for (let index = 0; mode === 'edit' && index < 5; index++) edits.push(await generate([edit(index)]))
 console.log(JSON.stringify({ first, edits, memory: process.resourceUsage().maxRSS / 1024 }))

@@ -48,6 +48,7 @@ describe.each([['a local source', false, []], ['a remote', true, []], ['a remote
       sources: { shop: isRemote ? remote : remote.schema },
       modules: { labels },
       documents,
+      script: `selectQuery('products', { name: true })`,
       server: { introspection: true },
       createContext: event => ({ role: event.headers.get('x-role') ?? undefined }),
       config: { roles, plugins },
@@ -66,6 +67,19 @@ describe.each([['a local source', false, []], ['a remote', true, []], ['a remote
     expect((await routes[route]('Names')).body).toEqual({ data: { products: [{ name: 'Teapot' }] } })
     expect((await routes[route]('Labels')).body).toEqual({ data: { products: [{ label: 'dear' }] } })
     expect([(await routes[route]('Prices', {}, as('partner'))).status, (await routes[route]('Nodes', {}, as('partner'))).status]).toEqual([200, 400])
+  })
+
+  it.each(['named', 'inProcess'])('run a selection without its hidden argument at the %s route', async (route) => {
+    const { routes, app, remote } = await setUp()
+    const { name } = app.operations.records().find(({ isSelection }) => isSelection)
+    const answer = { data: { products: [{ name: 'Teapot' }] } }
+    expect((await routes[route](name, { internal: true }, as('admin'))).body).toEqual(answer)
+    expect((await routes[route](name, { filter: { name: 'Teapot' } })).body).toEqual(answer)
+
+    const before = remote.requests.length
+    for (const hidden of [{ internal: true }, { internal: null }, { filter: { price: 28 } }]) {
+      expect([(await routes[route](name, hidden)).status, remote.requests.length]).toEqual([400, before])
+    }
   })
 
   it.each(ROUTES)('keep a hidden type from coming through an interface at the %s route', async (route) => {
