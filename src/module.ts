@@ -33,7 +33,7 @@ export default defineNuxtModule<ModuleOptions>({
       const project = resolveProject(options, describeHost(nuxt, runtimeDir), await collectExtension(nuxt))
       const isOurs = addMacroImports(project, appImports, nuxt)
       const generation = addGeneratedModules(project, isOurs, nuxt)
-      addMacroTransform(project, generation, nuxt)
+      addMacroTransform(project, generation, isOurs, nuxt)
       addAliases(project, nuxt)
       addServerRuntime(project, nuxt)
       addServerBundling(project, generation, nuxt)
@@ -44,7 +44,8 @@ export default defineNuxtModule<ModuleOptions>({
       if (nuxt.options.test) addTesting(project, generation)
       if (project.dev) return addDevelopment(project, generation, nuxt)
       addPins(project, generation)
-      addNameWarnings(project, generation, nuxt)
+      // Vitest watches, and would be told that each new operation does not exist.
+      if (!project.test) addNameWarnings(project, generation, nuxt)
     })
   },
 })

@@ -3,7 +3,6 @@ import { NO_SCHEMA } from '../runtime/server/gateway/definition'
 import { openCache } from './cache'
 import type { IsOurs } from './code/reader'
 import { createCodeReader } from './code/reader'
-import type { Replacement } from './code/replace'
 import { replaceCalls } from './code/replace'
 import { writeExtraOutputs } from './codegen/extra'
 import { resolveScalars } from './codegen/scalars'
@@ -70,7 +69,7 @@ export interface Compiler {
   /** Whether a script has other documents than at the last scan. With `exactly`, it counts if they have moved. */
   hasChanged: (file: string, exactly: boolean) => boolean
   /** A script's text with a handle in the place of each call. If it is to run operations, they must be known. */
-  replaceCalls: (text: string, file: string, isRunning: boolean) => Promise<Replacement | undefined>
+  replaceCalls: (text: string, file: string, isRunning: boolean) => Promise<string | undefined>
 }
 
 export function createCompiler(project: Project, context: LoadContext, isOurs: IsOurs = async () => true): Compiler {
@@ -196,7 +195,7 @@ export function createCompiler(project: Project, context: LoadContext, isOurs: I
   const isSchemaInput = (file: string): boolean =>
     shapesApp(file) || project.sources.some(source => dependsOn(source, file))
 
-  async function replaceIn(text: string, file: string, isRunning: boolean): Promise<Replacement | undefined> {
+  async function replaceIn(text: string, file: string, isRunning: boolean): Promise<string | undefined> {
     // Vitest, in watch mode, asks for a saved file before anything is compiled again.
     if (isRunning && project.test && !project.dev && reader.hasChanged(file, false)) {
       lastScan = await scanDocuments(project, reader)

@@ -70,7 +70,10 @@ export interface Project extends Host {
   label: (file: string) => string
 }
 
-export const SCRIPT_SUFFIXES = ['', ...['', '/index'].flatMap(name => ['ts', 'js', 'mts', 'mjs'].map(extension => `${name}.${extension}`))]
+export const SCRIPT_SUFFIXES = [
+  '',
+  ...['', '/index'].flatMap(name => ['ts', 'js', 'mts', 'mjs'].map(extension => `${name}.${extension}`)),
+]
 
 /** Every file whose arrival or removal changes what the conventions find. */
 export function conventionalFiles({ layers }: Host, names: string[] = ['schema', 'context', 'config']): string[] {

@@ -7,16 +7,20 @@ import { GITHUB_SDL, judge, median, ROOT, writeApp } from './harness.mjs'
 
 const NUXT = join(ROOT, 'node_modules/nuxt/bin/nuxt.mjs')
 const VUE_TSC = join(ROOT, 'node_modules/vue-tsc/bin/vue-tsc.js')
-const CONFIG = { 'nuxt.config.ts': ours({ schemas: { api: { type: 'remote', url: 'http://127.0.0.1:9', sdl: GITHUB_SDL } } }) }
+const GITHUB = { type: 'remote', url: 'http://127.0.0.1:9', sdl: GITHUB_SDL }
+const CONFIG = { 'nuxt.config.ts': ours({ schemas: { api: GITHUB } }) }
 const ROUNDS = 5
 
 const range = (length, make) => Array.from({ length }, (_, index) => make(index))
 const documentOf = index => TEMPLATES[index % TEMPLATES.length](`Operation${index}`)
 
+const line = row => `<p v-if="rows[${row}]" :title="label(${row})">{{ rows[${row}]!.text }} <b>{{ total }}</b></p>`
+const watcher = row => `watch(() => rows[${row}], (now, before) => { if (now?.text !== before?.text) open.value = true })`
+
 /** About 2 kB. */
 const component = script => `<template>
   <section :class="{ open }" @click="open = !open">
-${range(8, row => `    <p v-if="rows[${row}]" :title="label(${row})">{{ rows[${row}]!.text }} <b>{{ total }}</b></p>`).join('\n')}
+    ${range(8, line).join('\n    ')}
   </section>
 </template>
 
@@ -25,7 +29,7 @@ ${script}
 const { rows = [] } = defineProps<{ rows?: { text: string, amount: number }[] }>()
 const open = ref(false)
 const total = computed(() => rows.reduce((sum, { amount }) => sum + amount, 0))
-${range(8, row => `watch(() => rows[${row}], (now, before) => { if (now?.text !== before?.text) open.value = true })`).join('\n')}
+${range(8, watcher).join('\n')}
 function label(index: number): string {
   return \`\${index + 1} of \${rows.length}\`
 }
@@ -67,7 +71,10 @@ const WHO_FIELDS = '{ login: true, avatarUrl: true }'
 const SELECTIONS = [
   first => [`selectQuery('repository', { id: true, issues: {
     $args: { first: ${first}, orderBy: { field: 'CREATED_AT', direction: 'DESC' } },
-    nodes: { id: true, title: true, state: true, author: ${WHO_FIELDS}, labels: { $args: { first: 5 }, nodes: { name: true } } },
+    nodes: {
+      id: true, title: true, state: true, author: ${WHO_FIELDS},
+      labels: { $args: { first: 5 }, nodes: { name: true } },
+    },
     pageInfo: { endCursor: true, hasNextPage: true },
   } })`, `{ owner: '', name: '' }`, 'repository?.issues.nodes?.[0]?.title'],
   first => [`selectQuery('search', { nodes: { __typename: true, $on: {
@@ -87,7 +94,8 @@ function scripts(handleOf) {
   return Object.fromEntries(range(50, (index) => {
     const [call, variables, path] = SELECTIONS[index % SELECTIONS.length](index + 1)
     const use = variables ? `useGraphQLQuery(Handle, ${variables})` : 'useGraphQLMutation(Handle)'
-    const text = `const Handle = ${handleOf(call, index)}\nexport const read = (): string | undefined => ${use}.data.value?.${path}`
+    const text = `const Handle = ${handleOf(call, index)}
+      export const read = (): string | undefined => ${use}.data.value?.${path}`
     return [`app/use${String(index).padStart(2, '0')}.ts`, text]
   }))
 }

@@ -161,13 +161,23 @@ describeWith('chromium')('operations in code', { timeout: 300_000 }, () => {
       await texts(page, 'article').toEqual([expect.stringContaining('Tea, by Ada')])
     })
 
-    it('follow a saved handler', async () => {
-      edit('server/api/authors.ts', /query Authors[\s\S]*post\.author\.name/.exec(guide['server/api/authors.ts'])[0], `
-        query Renamed { posts { title } }\`)
-        export default defineEventHandler(async (event) => {
-          const { data } = await useServerGraphQLQuery(event, Authors)
-          return data?.posts.map(post => post.title`)
-      await expect.poll(async () => (await fetch(`${app.url}/api/authors`)).text(), { timeout: 60_000 }).toContain('Tea')
+    it('are warned of in a template', async () => {
+      edit('app/pages/apollo.vue', '@click="askApollo"', `@click="selectQuery('runs')"`)
+      await open(`${app.url}/apollo`)
+      await expect.poll(() => app.output).toMatch(/apollo.vue {2}The build does not read `?selectQuery\(\)`? in a templ/)
+    })
+
+    it('follow a saved handler, which answers all the while', async () => {
+      const statuses = new Set()
+      async function ask() {
+        const response = await fetch(`${app.url}/api/first`)
+        statuses.add(response.status)
+        return response.text()
+      }
+      await expect.poll(ask).toContain('Ada')
+      edit('server/api/first.ts', 'author: { name: true }', 'title: true')
+      await expect.poll(ask, { timeout: 60_000 }).toContain('Tea')
+      expect(statuses).toEqual(new Set([200]))
     })
   })
 })

@@ -35,9 +35,9 @@ export const compileBlog = (files, options, host) => compileAgainst(BLOG_SDL, fi
 export const component = (script, attributes = 'setup lang="ts"') =>
   `<template>\n  <p />\n</template>\n\n<script ${attributes}>\n${script}\n</script>\n`
 
-/** The text that a bundler gets for a file of a compiled project. */
+/** The text that a bundler gets for a file of a compiled project, without the blanks after each handle. */
 export async function bundled({ compiler, root }, file, text = readFileSync(join(root, file), 'utf8')) {
-  return (await compiler.replaceCalls(text, join(root, file), true))?.code
+  return (await compiler.replaceCalls(text, join(root, file), true))?.replace(/(?<="[\w.]+")\s+/g, '')
 }
 
 const IMPORTS = `import { graphql, selectMutation, selectQuery } from '#imports'
@@ -45,7 +45,7 @@ import type { ResultOf, VariablesOf } from '#graphql/registry'
 export { graphql, selectMutation, selectQuery, type ResultOf, type VariablesOf }
 `
 
-export const withImports = script => IMPORTS + script
+const withImports = script => IMPORTS + script
 
 const libraries = ts.createDocumentRegistry()
 

@@ -14,11 +14,16 @@
             <td>{{ order.ownerId }}</td>
             <td>{{ order.status }}</td>
             <td>€{{ order.amount }}</td>
-            <td><button v-if="order.status === 'draft'" @click="remove({ where: { id: { eq: order.id } } })">Delete</button></td>
+            <td>
+              <button v-if="order.status === 'draft'" @click="remove({ where: { id: { eq: order.id } } })">Delete</button>
+            </td>
           </tr>
         </tbody>
         <tfoot>
-          <tr><th colspan="4">Total</th><th id="total" colspan="2">€{{ total?.ordersAggregate.sum.amount ?? 0 }}</th></tr>
+          <tr>
+            <th colspan="4">Total</th>
+            <th id="total" colspan="2">€{{ total?.ordersAggregate.sum.amount ?? 0 }}</th>
+          </tr>
         </tfoot>
       </table>
       <form v-if="data" class="row" @submit.prevent="add({ values: { amount, customerId: 1 } })">

@@ -1,7 +1,6 @@
 // What a name means at some place of a file: an import, a declaration, or neither, and so perhaps an auto-import.
 import type { ImportDeclaration, Node, Program } from '@babel/types'
-import type { VueCompiler } from './parser'
-import { walkScripts } from './parser'
+import type { VueCompiler, Walk } from './parser'
 
 export interface Binding {
   name: string
@@ -17,8 +16,9 @@ const BLOCK = /^(?:BlockStatement|StaticBlock|TSModuleBlock|SwitchStatement|For(
 const isBlock = (node: Node): boolean => BLOCK.test(node.type)
 const holdsVars = (node: Node): boolean => 'params' in node || /^(?:StaticBlock|TSModuleBlock)$/.test(node.type)
 
-export function collectBindings(programs: Program[], vue: VueCompiler): FindBinding {
-  const bindings: Binding[] = []
+/** Knows every import, and the declarations that `walk` reaches. */
+export function collectBindings(imports: Binding[], walk: Walk, vue: VueCompiler): FindBinding {
+  const bindings = [...imports]
 
   function declare(pattern: Node | null | undefined, scope: Node | undefined): void {
     if (!pattern) return
@@ -26,11 +26,9 @@ export function collectBindings(programs: Program[], vue: VueCompiler): FindBind
     for (const { name } of names) bindings.push({ name, scope })
   }
 
-  walkScripts(programs, vue, (node, ancestors) => {
+  walk((node, ancestors) => {
     if ('params' in node) for (const parameter of node.params) declare(parameter, node)
     switch (node.type) {
-      case 'ImportDeclaration':
-        return bindings.push(...importsOf(node))
       case 'VariableDeclaration':
         for (const { id } of node.declarations) {
           declare(id, ancestors.findLast(node.kind === 'var' ? holdsVars : isBlock))
@@ -54,7 +52,11 @@ export function collectBindings(programs: Program[], vue: VueCompiler): FindBind
     .sort((a, b) => (b.scope?.start ?? -1) - (a.scope?.start ?? -1))[0]
 }
 
-function importsOf({ specifiers, source }: ImportDeclaration): Binding[] {
+export function importsOf(programs: Program[]): Binding[] {
+  return programs.flatMap(({ body }) => body).filter(node => node.type === 'ImportDeclaration').flatMap(bindingsOf)
+}
+
+function bindingsOf({ specifiers, source }: ImportDeclaration): Binding[] {
   return specifiers.map((specifier) => {
     const isNamed = specifier.type === 'ImportSpecifier' && specifier.imported.type === 'Identifier'
     const name = isNamed ? (specifier.imported as { name: string }).name : 'default'

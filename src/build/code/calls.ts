@@ -4,9 +4,9 @@ import type { DefinitionNode } from 'graphql'
 import { isExecutableDefinitionNode, Kind, parse } from 'graphql'
 import { fragmentHandle } from '../../runtime/shared/fragment-handle'
 import { namesIn } from '../documents/names'
-import type { FindBinding } from './bindings'
+import type { Binding, FindBinding } from './bindings'
 import { CodeFault } from './literals'
-import { withoutTypes } from './parser'
+import { isAssertion, withoutTypes } from './parser'
 import type { Selection } from './selections'
 import { nameOf, readSelection } from './selections'
 import type { EmbeddedText } from './strings'
@@ -31,12 +31,20 @@ export interface MacroCall {
   fault?: { start: number, message: string }
 }
 
-export function readCall(node: Node, findBinding: FindBinding): MacroCall | undefined {
+/** Ours, and whatever a file may have imported one of them as. */
+export function macroNames(imports: Binding[]): string[] {
+  const renamed = imports.filter(({ imported }) => isMacro(imported?.name))
+  return [...MACROS, ...renamed.map(({ name }) => name)]
+}
+
+export function readCall(node: Node, ancestors: readonly Node[], findBinding: FindBinding): MacroCall | undefined {
   if (node.type !== 'CallExpression' && node.type !== 'TaggedTemplateExpression') return
   const macro = macroOf(node.type === 'CallExpression' ? node.callee : node.tag, findBinding)
   if (!macro) return
 
-  const call = { macro, start: node.start!, end: node.end! }
+  // An `as` goes with the call, since no line break may come before it.
+  const whole = ancestors[ancestors.findLastIndex(ancestor => !isAssertion(ancestor)) + 1] ?? node
+  const call = { macro, start: whole.start!, end: whole.end! }
   try {
     if (node.type === 'TaggedTemplateExpression') {
       throw new CodeFault(call.start, `Write \`${macro}(…)\`, with parentheses: TypeScript cannot type a tag's text.`)
@@ -56,7 +64,11 @@ function macroOf(callee: Node, findBinding: FindBinding): Macro | undefined {
   const binding = findBinding(callee.name, callee.start!)
   if (binding && binding.imported?.from !== '#imports') return
   const name = binding?.imported?.name ?? callee.name
-  return MACROS.find(macro => macro === name)
+  return isMacro(name) ? name : undefined
+}
+
+function isMacro(name: string | undefined): name is Macro {
+  return MACROS.includes(name as Macro)
 }
 
 function readDocument(call: CallExpression): Pick<MacroCall, 'document' | 'handle'> {

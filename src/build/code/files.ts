@@ -6,6 +6,8 @@ import { CODE_EXTENSIONS } from './parser'
 
 // What Nuxt itself passes over. An operation of a test must not become one that the server admits.
 const NOT_OF_THE_APP = ['**/node_modules/**', '**/*.{spec,test,stories,story,d}.*', '**/__{tests,mocks}__/**']
+// Not every hidden folder, since routes stand in `.well-known`.
+const HIDDEN = ['.*/**', '**/.{nuxt,output,git,data}/**', '**/.*.*']
 // These matter where the app's folder is the root.
 const BESIDE_THE_APP = ['{dist,public,test,tests,coverage,cypress}/**']
 
@@ -19,7 +21,8 @@ export function codePatterns({ root, app, server, shared }: Layer): string[] {
 }
 
 export async function listCode(layer: Layer, { buildDir }: Project): Promise<string[]> {
-  const options = { cwd: layer.root, absolute: true, expandDirectories: false }
-  const paths = await glob(codePatterns(layer), { ...options, ignore: [...NOT_OF_THE_APP, ...BESIDE_THE_APP] })
+  const options = { cwd: layer.root, absolute: true, expandDirectories: false, dot: true }
+  const ignore = [...NOT_OF_THE_APP, ...HIDDEN, ...BESIDE_THE_APP]
+  const paths = await glob(codePatterns(layer), { ...options, ignore })
   return paths.map(normalize).filter(path => !isInside(path, buildDir)).sort()
 }

@@ -1,6 +1,8 @@
 // Vue's compiler parses components and TypeScript, and is there in every version of Nuxt.
 import { createRequire } from 'node:module'
-import type { Node, Program } from '@babel/types'
+import type {
+  Node, Program, TSAsExpression, TSNonNullExpression, TSSatisfiesExpression, TSTypeAssertion,
+} from '@babel/types'
 import { extname, join } from 'pathe'
 import type * as SFC from 'vue/compiler-sfc'
 import type { Project } from '../project'
@@ -51,29 +53,29 @@ function parseScript(code: string, lang: string, vue: VueCompiler): Program {
   }).program
 }
 
-/** Visits each node, with those around it from the outermost on. */
-export function walkScripts(
-  programs: Program[],
-  vue: VueCompiler,
-  visit: (node: Node, ancestors: readonly Node[]) => void,
-): void {
-  const ancestors: Node[] = []
-  function enter(node: Node): void {
-    visit(node, ancestors)
-    ancestors.push(node)
+export type Walk = (visit: (node: Node, ancestors: readonly Node[]) => void) => void
+
+/** Given offsets, it visits only the nodes around them, which are a small part of a script. */
+export function walkerOf(programs: Program[], offsets: number[] | undefined, vue: VueCompiler): Walk {
+  return (visit) => {
+    const ancestors: Node[] = []
+    function enter(this: { skip: () => void }, node: Node): void {
+      const isWanted = offsets?.some(offset => node.start! <= offset && offset < node.end!) ?? true
+      if (!isWanted) return this.skip()
+      visit(node, ancestors)
+      ancestors.push(node)
+    }
+    for (const program of programs) vue.walk(program, { enter, leave: () => ancestors.pop() })
   }
-  for (const program of programs) vue.walk(program, { enter, leave: () => ancestors.pop() })
 }
 
-/** An expression without `as const` and the like. */
+type Assertion = TSAsExpression | TSSatisfiesExpression | TSNonNullExpression | TSTypeAssertion
+
+/** `as const` and the like. */
+export function isAssertion(node: Node): node is Assertion {
+  return /^TS(?:AsExpression|SatisfiesExpression|NonNullExpression|TypeAssertion)$/.test(node.type)
+}
+
 export function withoutTypes(node: Node): Node {
-  switch (node.type) {
-    case 'TSAsExpression':
-    case 'TSSatisfiesExpression':
-    case 'TSNonNullExpression':
-    case 'TSTypeAssertion':
-      return withoutTypes(node.expression)
-    default:
-      return node
-  }
+  return isAssertion(node) ? withoutTypes(node.expression) : node
 }

@@ -1,4 +1,4 @@
-// Remembers what each script holds, so that a scan, an edit and each bundler's pass parse only what is new.
+// Remembers what each script holds, so that a scan, an edit and a bundler parse only what is new.
 import { readFileSync } from 'node:fs'
 import { once } from '../../runtime/server/core/result'
 import { decodeText } from '../files'
@@ -22,10 +22,12 @@ export interface CodeFile {
 export interface CodeReader {
   /** Reads a file for the registry. */
   scan: (file: string, withTags: boolean) => Promise<CodeFile>
+  /** Ends a scan. A file that it did not reach is new if it comes back. */
+  keepOnly: (files: Set<string>) => void
   /** Whether a scan would now find other documents. With `exactly`, it also counts if they have only moved. */
   hasChanged: (file: string, exactly: boolean) => boolean
-  /** Our calls in the text that a bundler has for a file. */
-  callsIn: (text: string, file: string) => Promise<MacroCall[]>
+  /** Reads a file for a bundler. */
+  read: (file: string) => Promise<CodeFile>
   vue: () => VueCompiler
 }
 
@@ -66,6 +68,10 @@ export function createCodeReader(project: Project, isOurs: IsOurs, warn: (messag
     return { text, code: { calls, tags: code.tags } }
   }
 
+  function keepOnly(files: Set<string>): void {
+    for (const file of scanned.keys()) if (!files.has(file)) scanned.delete(file)
+  }
+
   function hasChanged(file: string, exactly: boolean): boolean {
     const text = readScript(file)
     const before = scanned.get(file)
@@ -77,11 +83,12 @@ export function createCodeReader(project: Project, isOurs: IsOurs, warn: (messag
     return contentOf(code, exactly) !== contentOf(before.code, exactly)
   }
 
-  async function callsIn(text: string, file: string): Promise<MacroCall[]> {
-    return ours(parse(text, file, scanned.get(file)?.withTags ?? false).code.calls, file)
+  async function read(file: string): Promise<CodeFile> {
+    const { text, code } = parse(readScript(file), file, scanned.get(file)?.withTags ?? false)
+    return { text, code: { ...code, calls: await ours(code.calls, file) } }
   }
 
-  return { scan, hasChanged, callsIn, vue }
+  return { scan, keepOnly, hasChanged, read, vue }
 }
 
 /** A file that has gone holds nothing. One in another encoding is the app's business, unless it has GraphQL. */

@@ -8,12 +8,8 @@ import { isOwnCode } from '../sources/resolve'
 import type { MacroCall } from './calls'
 import { MAY_CALL_MACRO } from './calls'
 import { isCode } from './parser'
+import { readCode } from './read'
 import type { CodeReader } from './reader'
-
-export interface Replacement {
-  code: string
-  map: { mappings: string }
-}
 
 export interface ReplaceParts {
   project: Project
@@ -22,22 +18,30 @@ export interface ReplaceParts {
   files?: DocumentFile[]
 }
 
-export async function replaceCalls(text: string, file: string, parts: ReplaceParts): Promise<Replacement | undefined> {
+/** `text` may have been compiled. The file as it was written says which calls are ours. */
+export async function replaceCalls(text: string, file: string, parts: ReplaceParts): Promise<string | undefined> {
   const { project, reader, files } = parts
   if (!isCode(file) || !MAY_CALL_MACRO.test(text)) return
   const isScanned = !!files?.some(({ path }) => path === file)
   const isOfModule = project.extension.modules.some(({ path }) => file === path || isInside(file, path))
   if (!isScanned && !isOfModule && !isOwnCode(file, project)) return
 
-  const calls = await reader.callsIn(text, file)
-  if (!calls.length) return
-  if (files && !isScanned) refuseUnknown(calls, files, new Source(text, project.label(file)))
+  const written = await reader.read(file)
+  const macros = new Set(written.code.calls.map(({ macro }) => macro))
+  if (!macros.size) return
+  if (files && !isScanned) refuseUnknown(written.code.calls, files, new Source(written.text, project.label(file)))
 
-  const code = new (reader.vue().MagicString)(text)
-  for (const { start, end, handle } of calls) {
-    if (handle) code.overwrite(start, end, JSON.stringify(handle))
-  }
-  return { code: code.toString(), map: code.generateMap({ source: file, hires: 'boundary' }) }
+  const asScript = file.replace(/\.vue$/, '.js')
+  const { calls } = text === written.text ? written.code : readCode(text, asScript, false, reader.vue)
+  const ours = calls.filter(({ macro, handle }) => handle && macros.has(macro))
+  return ours.length ? ours.toSorted((a, b) => b.start - a.start).reduce(withHandle, text) : undefined
+}
+
+/** What follows the call keeps its line and column, so that source maps hold. */
+function withHandle(text: string, { start, end, handle }: MacroCall): string {
+  const [first, ...rest] = text.slice(start, end).replace(/[^\n]/g, ' ').split('\n')
+  const padded = [JSON.stringify(handle).padEnd(first!.length), ...rest].join('\n')
+  return text.slice(0, start) + padded + text.slice(end)
 }
 
 /** A name alone would run whatever else has it. */

@@ -5,16 +5,20 @@ import { upperFirst } from 'scule'
 import type { Entry, Literal } from './literals'
 import { CodeFault, printLiteral, readLiteral } from './literals'
 
-export interface SelectedField {
-  name: string
-  start: number
-  args: Entry[]
+interface Below {
   fields: SelectedField[]
   members: SelectedMember[]
 }
 
-export interface SelectedMember extends Pick<SelectedField, 'start' | 'fields' | 'members'> {
+export interface SelectedField extends Below {
+  name: string
+  start: number
+  args: Entry[]
+}
+
+export interface SelectedMember extends Below {
   type: string
+  start: number
 }
 
 export interface Selection {
@@ -30,7 +34,8 @@ export function readSelection(type: Selection['type'], call: CallExpression): Se
   const [first, second, third] = call.arguments
   const name = first && readLiteral(first)
   if (name?.kind !== 'scalar' || typeof name.value !== 'string' || !/^[a-z_]\w*$/i.test(name.value)) {
-    throw new CodeFault((first ?? call).start!, 'The name of a root field comes first, as in `(\'posts\', { id: true })`.')
+    const message = 'The name of a root field comes first, as in `(\'posts\', { id: true })`.'
+    throw new CodeFault((first ?? call).start!, message)
   }
   if (third) throw new CodeFault(third.start!, 'A selection takes no variables. Pass them where you use its handle.')
 
@@ -72,7 +77,7 @@ function readField({ key: name, start, value }: Entry): SelectedField {
   return { name, start, args: args ? entriesOf(args) : [], ...below }
 }
 
-function readBelow(entries: Entry[]): Pick<SelectedField, 'fields' | 'members'> {
+function readBelow(entries: Entry[]): Below {
   const on = entries.find(({ key }) => key === '$on')
   const fields = entries.filter(entry => entry !== on && !isLeftOut(entry))
   fields.forEach(refuseDollar)
@@ -87,7 +92,7 @@ function readMember(entry: Entry): SelectedMember {
 }
 
 const isLeftOut = ({ value }: Entry): boolean => value.kind === 'scalar' && value.value === false
-const isEmpty = (below: Pick<SelectedField, 'fields' | 'members'>): boolean => !below.fields.length && !below.members.length
+const isEmpty = ({ fields, members }: Below): boolean => !fields.length && !members.length
 
 function entriesOf({ key, value }: Entry): Entry[] {
   if (value.kind !== 'object') throw new CodeFault(value.start, `"${key}" takes an object.`)

@@ -27,8 +27,9 @@ export function readTag(node: Node, parent: Node | undefined, code: string, find
 }
 
 function isArgumentOfGql(parent: Node | undefined): boolean {
-  const callee = parent?.type === 'TaggedTemplateExpression' ? parent.tag : parent?.type === 'CallExpression' && parent.callee
-  return !!callee && callee.type === 'Identifier' && callee.name === 'gql'
+  const isGql = (callee: Node): boolean => callee.type === 'Identifier' && callee.name === 'gql'
+  if (parent?.type === 'TaggedTemplateExpression') return isGql(parent.tag)
+  return parent?.type === 'CallExpression' && isGql(parent.callee)
 }
 
 /** `'#graphql/registry'` and a lone `'#graphql'` are no documents. */

@@ -41,8 +41,10 @@ export function generateSelectionTypes(schema: GraphQLSchema, scalars: Scalars):
   function nestedField(field: Field): string {
     const type = getNamedType(field.type)
     const needsArgs = field.args.some(isRequiredArgument)
-    const args = field.args.length ? [`{ $args${needsArgs ? '' : '?'}: { ${field.args.map(argument).join(', ')} } }`] : []
-    const ways = isLeafType(type) ? [...needsArgs ? [] : ['true'], ...args] : [[`$${type.name}`, ...args].join(' & ')]
+    const args = `{ $args${needsArgs ? '' : '?'}: { ${field.args.map(argument).join(', ')} } }`
+    const ofLeaf = [!needsArgs && 'true', field.args.length > 0 && args].filter(Boolean)
+    const ofObject = field.args.length ? `$${type.name} & ${args}` : `$${type.name}`
+    const ways = isLeafType(type) ? ofLeaf : [ofObject]
     // To TypeScript, every object has a `constructor` and a `valueOf`.
     const inherited = field.name in Object.prototype ? [`Object['${field.name}']`] : []
     return `${comment(field)}${field.name}?: ${[...ways, 'false', ...inherited].join(' | ')}`
@@ -53,7 +55,9 @@ export function generateSelectionTypes(schema: GraphQLSchema, scalars: Scalars):
     return `${comment(field)}${field.name}: ${isLeafType(type) ? 'true' : `$${type.name}`}`
   }
 
-  const composites = Object.values(schema.getTypeMap()).filter(isCompositeType).filter(type => !isIntrospectionType(type))
+  const composites = Object.values(schema.getTypeMap())
+    .filter(isCompositeType)
+    .filter(type => !isIntrospectionType(type))
   const shapes = composites.map((type) => {
     const fields = isUnionType(type) ? [] : Object.values(type.getFields()).map(nestedField)
     const members = isAbstractType(type) ? schema.getPossibleTypes(type).map(({ name }) => `${name}?: $${name}`) : []
@@ -61,7 +65,10 @@ export function generateSelectionTypes(schema: GraphQLSchema, scalars: Scalars):
     return block(`interface $${type.name}`, ['__typename?: boolean', ...fields, ...on])
   })
   const roots = Object.entries({ Query: schema.getQueryType(), Mutation: schema.getMutationType() })
-    .map(([name, type]) => block(`export interface ${name}Fields`, Object.values(type?.getFields() ?? {}).map(rootField)))
+    .map(([name, type]) => {
+      const fields = Object.values(type?.getFields() ?? {})
+      return block(`export interface ${name}Fields`, fields.map(rootField))
+    })
 
   return [`import type * as Inputs from './inputs'`, ...declarations, ...roots, ...shapes, 'export {}'].join('\n')
 }

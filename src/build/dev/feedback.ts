@@ -39,7 +39,13 @@ export function addFeedback(project: Project, generation: Generation, nuxt: Nuxt
     if (problems.join() === (before?.problems.join() ?? '')) return
     showOverlay(socket, problems)
     if (!problems.length) return logger.success('The GraphQL problems are mended.')
-    logger.error(listProblems(problems.map((problem, index) => [problem, index < MAX_FRAMES && placeOf(problem, project.rootDir)?.frame].filter(Boolean).join('\n'))))
+    logger.error(listProblems(problems.map((problem, index) => index < MAX_FRAMES ? withFrame(problem) : problem)))
+  }
+
+  function withFrame(problem: string): string {
+    // The logger takes backticks for markup and drops them, which would move the line over its caret.
+    const frame = placeOf(problem, project.rootDir)?.frame.replaceAll('`', 'ˋ')
+    return frame ? `${problem}\n${frame}` : problem
   }
 
   async function refetchChanged({ operations, sdl }: Compilation, before: Compilation): Promise<void> {

@@ -34,7 +34,8 @@ export function watchProject(project: Project, generation: Generation, nuxt: Nux
   function onChange(file: string): void {
     const isOurOutput = file === project.savedSchemaFile && !generation.isSchemaInput(file)
     if (isOurOutput) return
-    if (!isCode(file) && !extensions.has(extname(file)) && !conventional.has(file) && !generation.isSchemaInput(file)) return
+    const mayHoldDocuments = isCode(file) || extensions.has(extname(file))
+    if (!mayHoldDocuments && !conventional.has(file) && !generation.isSchemaInput(file)) return
     changed.add(file)
     clearTimeout(timer)
     timer = setTimeout(() => flush().catch(error => logger.error(error)), SETTLE_MS)

@@ -31,6 +31,10 @@ export function collectDefinitions(files: DocumentFile[], schema: GraphQLSchema)
     }
 
     const first = table.get(name)
+    if (first && takesHandle(first, written)) {
+      problems.push(`${locate(first.node)}  ${kind} "${name}" would take the place of the one that a layer uses at `
+        + `${locate(written.node)}. Rename this one, or replace that whole file by one of the same path.`)
+    }
     const makesPublic = first?.file.server && !written.file.server && areOne(first, written)
     if (!first || makesPublic) table.set(name, written)
   }
@@ -45,8 +49,15 @@ export function collectDefinitions(files: DocumentFile[], schema: GraphQLSchema)
 
 /** Selections are equal by design, and an app that is moving has a tag beside its copy. */
 function areOne(a: Written, b: Written): boolean {
-  const mayRepeat = a.form !== 'document' || b.form !== 'document'
+  const mayRepeat = [a.form, b.form].some(form => form === 'selection' || form === 'tag')
   return mayRepeat && print(a.node) === print(b.node)
+}
+
+/** A layer's component would get the data of a stranger, unless the component itself is replaced too. */
+function takesHandle(higher: Written, lower: Written): boolean {
+  const isOtherLayer = higher.file.layer !== lower.file.layer
+  const replacesFile = higher.file.pathInLayer === lower.file.pathInLayer
+  return lower.form === 'call' && isOtherLayer && !replacesFile && print(higher.node) !== print(lower.node)
 }
 
 function unnamed(node: OperationDefinitionNode): string {

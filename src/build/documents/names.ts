@@ -1,5 +1,9 @@
 // Not a parser, since the text may be broken. Strings and comments come first, so that they are passed over.
-const DEFINITION = /"""[\s\S]*?"""|"[^"\n]*"|#.*|\b(?:query|mutation|subscription)\s+(\w+)\s*[({@]|\bfragment\s+(\w+)\s+on\b/g
+const DEFINITION = new RegExp([
+  /"""[\s\S]*?"""|"[^"\n]*"|#.*/,
+  /\b(?:query|mutation|subscription)\s+(\w+)\s*[({@]/,
+  /\bfragment\s+(\w+)\s+on\b/,
+].map(({ source }) => source).join('|'), 'g')
 
 /** What a document seems to define. */
 export function namesIn(text: string): { operations: string[], fragments: string[] } {

@@ -8,12 +8,12 @@ import { describeGraphQLError, locate, placeIn } from '../problems'
 import { namesIn } from './names'
 import type { DocumentFile } from './scan'
 import { selectionOperation } from './selections'
-import { findInnerHole, findUnusable, withoutClientHints } from './tags'
+import { findInnerHole, findUnusable, holdsOperations, withoutClientHints } from './tags'
 
 export interface Written<Node = ExecutableDefinitionNode> {
   node: Node
   file: DocumentFile
-  form: 'document' | 'tag' | 'selection'
+  form: 'file' | 'call' | 'tag' | 'selection'
 }
 
 export interface Parsed {
@@ -36,7 +36,7 @@ export function parseFiles(files: DocumentFile[], schema: GraphQLSchema): Parsed
   function addCall(call: MacroCall, file: DocumentFile, source: Source): void {
     const { fault, document, selection } = call
     if (fault) parsed.problems.push(`${placeIn(source, fault.start)}  ${fault.message}`)
-    if (document) add(parseSource(new EmbeddedSource(document, source), parsed.problems), file, 'document')
+    if (document) add(parseSource(new EmbeddedSource(document, source), parsed.problems), file, 'call')
     if (selection) add([selectionOperation(call, source, schema)], file, 'selection')
   }
 
@@ -44,7 +44,7 @@ export function parseFiles(files: DocumentFile[], schema: GraphQLSchema): Parsed
     const source = new EmbeddedSource(tag, around)
     const hole = findInnerHole(tag)
     if (hole === undefined) {
-      const nodes = isEmpty(source) ? [] : parseSource(source, parsed.problems)
+      const nodes = parseSource(source, parsed.problems)
       return add(nodes.map(node => withoutClientHints(node, schema)), file, 'tag', file.imported)
     }
     for (const name of namesIn(tag.text).fragments) leftOutFragments.add(name)
@@ -53,9 +53,9 @@ export function parseFiles(files: DocumentFile[], schema: GraphQLSchema): Parsed
 
   for (const file of files) {
     const source = new Source(file.text, file.label)
-    if (!file.code && !isEmpty(source)) add(parseSource(source, parsed.problems), file, 'document', file.imported)
+    if (!file.code && !isEmpty(source)) add(parseSource(source, parsed.problems), file, 'file', file.imported)
     for (const call of file.code?.calls ?? []) addCall(call, file, source)
-    for (const tag of file.code?.tags ?? []) addTag(tag, file, source)
+    for (const tag of file.code?.tags.filter(holdsOperations) ?? []) addTag(tag, file, source)
   }
   dropUnusableTags(parsed, leftOutFragments, schema)
   return parsed

@@ -46,9 +46,9 @@ interface Facts {
   types: Set<string>
 }
 
-type Findings = Pick<Verdict, 'problems' | 'deprecations'> & Pick<Definitions, 'skipped'>
+type Checked = Registry & Pick<Verdict, 'problems' | 'deprecations'> & Pick<Definitions, 'skipped'>
 
-export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, ignoreRules: string[]): Registry & Findings {
+export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, ignoreRules: string[]): Checked {
   const { operations, fragments, problems, skipped } = collectDefinitions(files, schema)
   const nodes = [...operations.values(), ...fragments.values()].map(({ node }) => node)
   const { broken, deprecations, problems: violations } = validateDefinitions(schema, nodes, ignoreRules)

@@ -8,7 +8,7 @@ import type { Code } from '../code/read'
 import type { CodeReader } from '../code/reader'
 import { decodeText, isInside } from '../files'
 import { SetupError } from '../problems'
-import type { Project } from '../project'
+import type { Layer, Project } from '../project'
 import { isFile, SCRIPT_SUFFIXES } from '../project'
 
 export interface DocumentFile {
@@ -19,6 +19,8 @@ export interface DocumentFile {
   code?: Code
   /** The index of its layer. The app's is 0, and wins. */
   layer: number
+  /** Its path in that layer. Nuxt takes a higher layer's file of this path in its place. */
+  pathInLayer?: string
   /** Whether it is under `server/`, where operations are private. */
   server: boolean
   /** Whether only an import led here, in which case only the fragments of its text or its tags count. */
@@ -32,6 +34,8 @@ export interface Scan {
 
 type Place = Pick<DocumentFile, 'layer' | 'imported'>
 
+// Where a Nuxt module keeps its server code.
+const MODULE_SERVER = '/runtime/server/'
 const IMPORT_LINE = /^[ \t]*#[ \t]*import[ \t][^\n"']*["']([^\n"']+)["']/gm
 
 export async function scanDocuments(project: Project, reader: CodeReader): Promise<Scan> {
@@ -45,7 +49,8 @@ export async function scanDocuments(project: Project, reader: CodeReader): Promi
         // Files this small are read sooner one by one than through the thread pool.
         : { text: decodeText(readFileSync(path), label) }
       if (content.code && !content.code.calls.length && !content.code.tags.length) return
-      const file = { ...place, ...content, path, label, server: isPrivate(path, place, project) }
+      const pathInLayer = pathIn(project.layers[place.layer], path)
+      const file = { ...place, ...content, path, pathInLayer, label, server: isPrivate(path, place, project) }
       scan.files.push(file)
       return file
     }
@@ -73,6 +78,7 @@ export async function scanDocuments(project: Project, reader: CodeReader): Promi
       await read(path, place, false)
     }
   }
+  reader.keepOnly(new Set(queue.keys()))
   return scan
 }
 
@@ -93,9 +99,16 @@ async function listDocuments(project: Project): Promise<Map<string, Place>> {
   return places
 }
 
+/** Whether or not the layer has an `app` folder. */
+function pathIn(layer: Layer | undefined, path: string): string | undefined {
+  return layer && relative(isInside(path, layer.app) ? layer.app : layer.root, path)
+}
+
 function isPrivate(path: string, { layer }: Place, { layers }: Project): boolean {
-  const isOfPackage = layer === layers.length
-  return isOfPackage ? path.includes('/runtime/server/') : layers.some(({ server }) => isInside(path, server))
+  const root = layers[layer]?.root
+  if (!root) return path.includes(MODULE_SERVER)
+  const isScriptOfLocalModule = isCode(path) && `/${relative(root, path)}`.includes(MODULE_SERVER)
+  return isScriptOfLocalModule || layers.some(({ server }) => isInside(path, server))
 }
 
 /** The files of `#import` lines, and those of the fragments that tags interpolate. */

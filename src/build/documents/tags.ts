@@ -2,10 +2,18 @@
 import type { ASTNode, DefinitionNode, GraphQLSchema } from 'graphql'
 import { Lexer, Source, TokenKind, visit } from 'graphql'
 import type { Tag } from '../code/tags'
+import { namesIn } from './names'
 
 // Apollo's client takes these out of a document. The first kind leaves the answer as it is.
 const HINTS = new Set(['connection', 'nonreactive', 'unmask'])
 const LOCAL = new Set(['client', 'export', 'rest'])
+
+/** Others hold a schema, or a few fields that are to be interpolated. */
+export function holdsOperations({ text }: Tag): boolean {
+  const { operations, fragments } = namesIn(text)
+  const startsAsOne = /^(?:\{|(?:query|mutation|subscription|fragment)\b[^{]*\{)/.test(text.replace(/#.*/g, '').trim())
+  return startsAsOne || operations.length + fragments.length > 0
+}
 
 export function withoutClientHints<Node extends DefinitionNode>(node: Node, schema: GraphQLSchema): Node {
   return visit(node, {

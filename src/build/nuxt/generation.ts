@@ -18,7 +18,7 @@ export interface Generation extends Pick<Compiler, 'isSchemaInput' | 'schemaInpu
   current: () => Compilation | undefined
   /** Compiles again after files changed, once the updates before it have ended. */
   update: (changed: string[]) => Promise<void>
-  /** The same for a component or a script, but only if its documents have changed. */
+  /** Compiles the documents again if those of this component or script have changed, and loads no schema. */
   catchUp: (file: string) => Promise<void>
   /** Compiles with no file written and no listener told. */
   compile: (changed: string[]) => Promise<Compilation>
@@ -40,7 +40,7 @@ export function addGeneratedModules(project: Project, isOurs: IsOurs, nuxt: Nuxt
       ? await nitro2Environment(nitro, upcomingModules(nuxt, app, project))
       : await nitro3Environment(nuxt, project)
     const replaceCalls: ServerEnvironment['replaceCalls'] = async (code, file, isRunning) =>
-      (await compiler.replaceCalls(code, file, isRunning))?.code ?? code
+      await compiler.replaceCalls(code, file, isRunning) ?? code
     return { ...ofNitro, replaceCalls }
   }
 
@@ -93,6 +93,6 @@ export function addGeneratedModules(project: Project, isOurs: IsOurs, nuxt: Nuxt
     replaceCalls: compiler.replaceCalls,
     onCompiled: listener => void listeners.push(listener),
     update: changed => enqueue(() => compileAgain(changed)),
-    catchUp: file => enqueue(() => isBehind(file) ? compileAgain([file]) : undefined),
+    catchUp: file => enqueue(() => isBehind(file) ? compileAgain([]) : undefined),
   }
 }

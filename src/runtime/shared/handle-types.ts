@@ -11,10 +11,12 @@ type Matching<Entry, Given> = Entry extends { handle: infer Handle, written: inf
   ? [Given, Written] extends [Written, Given] ? Handle : never
   : never
 
-type Find<Selections, Field, Given> = Field extends keyof Selections ? Matching<Selections[Field], Writable<Given>> : never
+type Find<Selections, Field, Given>
+  = Field extends keyof Selections ? Matching<Selections[Field], Writable<Given>> : never
 
 export type SelectionHandle<Selections, Field, Given>
   = [Find<Selections, Field, Given>] extends [never] ? NotGenerated : Find<Selections, Field, Given>
 
 /** A type parameter takes unknown keys. So what the build has not passed is held against the schema's own type. */
-export type Checked<Selections, Field, Given, Allowed> = [Find<Selections, Field, Given>] extends [never] ? Allowed : Given
+export type Checked<Selections, Field, Given, Allowed>
+  = [Find<Selections, Field, Given>] extends [never] ? Allowed : Given

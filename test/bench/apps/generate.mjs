@@ -9,7 +9,8 @@ import { parseOptions } from '../../../src/options'
 
 const [root, runtimeDir, sdl, mode] = process.argv.slice(2)
 const layer = { root, app: join(root, 'app'), server: join(root, 'server'), shared: join(root, 'shared') }
-const host = { layers: [layer], alias: {}, buildDir: join(root, '.nuxt'), runtimeDir, assetsURL: '/', dev: mode === 'edit' }
+const buildDir = join(root, '.nuxt')
+const host = { layers: [layer], alias: {}, buildDir, runtimeDir, assetsURL: '/', dev: mode === 'edit' }
 const project = resolveProject(parseOptions({ schemas: { api: { type: 'remote', sdl } } }), host)
 const compiler = createCompiler(project, { warn() {} })
 
@@ -18,10 +19,26 @@ async function generate(changed) {
   const { files, problems, filesWithCalls } = await compiler.compile(changed)
   if (problems.length) throw new Error(problems.join('\n'))
   await Promise.all(Object.entries(files).map(([name, text]) => writeIfChanged(join(project.outputDir, name), text)))
-  // Vite asks for each component twice: for the browser, and for SSR.
-  const transformed = filesWithCalls.filter(file => changed?.includes(file) ?? true)
-  for (const file of [...transformed, ...transformed]) await compiler.replaceCalls(readFileSync(file, 'utf8'), file, true)
-  return performance.now() - began
+  const time = performance.now() - began
+  return time + await replaceCalls(filesWithCalls.filter(file => changed?.includes(file) ?? true))
+}
+
+/** Gives the time of our part alone. Vite hands over each component compiled: for the browser, and for SSR. */
+async function replaceCalls(components) {
+  let time = 0
+  for (const file of components) {
+    const { compileScript, parse } = await import('vue/compiler-sfc')
+    const { transformSync } = await import('esbuild')
+    for (const ssr of [false, true]) {
+      const { descriptor } = parse(readFileSync(file, 'utf8'), { filename: `${ssr}.vue` })
+      const { content } = compileScript(descriptor, { id: file, inlineTemplate: true, templateOptions: { ssr } })
+      const { code } = transformSync(content, { loader: 'ts' })
+      const began = performance.now()
+      if (!await compiler.replaceCalls(code, file, true)) throw new Error(`No call was replaced in ${file}.`)
+      time += performance.now() - began
+    }
+  }
+  return time
 }
 
 /** Gives the file that it has changed. */

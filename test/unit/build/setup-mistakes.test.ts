@@ -30,7 +30,8 @@ describe('only a remote is added to `schemas`, beside `server/graphql/schema.ts`
 it('finds an operation that `documents` does not match, however its file was saved', async () => {
   const text = name => `\uFEFF# query Commented {\r\nquery ${name} {\r\n  price\r\n}\r\n`
   const root = temporary({ 'a.graphql': text('Narrow'), 'b.graphql': Buffer.from(text('Wide'), 'utf16le') })
-  expect((await findLeftOut(projectAt(root), [])).map(({ name }) => name)).toEqual(['Narrow', 'Wide'])
+  const leftOut = await findLeftOut(projectAt(root), { operations: [], operationsInCode: [] })
+  expect(leftOut.map(({ name }) => name)).toEqual(['Narrow', 'Wide'])
 })
 
 it('asks a build for `trustedOnly`, and not a test, to which `$production` does not apply', async () => {

@@ -23,6 +23,7 @@ describe('a call of `graphql()`', () => {
     ['app/a.ts', `function other(graphql) {}\n{ const graphql = 1 }\n${CALL}`],
     ['app/a.mjs', `import data from './a.json' with { type: 'json' }\nawait using a = ${CALL}`],
     ['shared/utils/a.ts', CALL],
+    ['app/pages/.well-known/a.vue', component(CALL)],
   ])('is found in %s: %s', async (file, text) => {
     const result = await compileBlog({ [file]: text })
     expect([result.problems, result.operations]).toMatchObject([[], [{ name: 'A', file, private: false }]])
@@ -55,6 +56,21 @@ describe('a call of `graphql()`', () => {
     expect(await compileBlog({ 'app/a.vue': both, 'app/b.vue': blocks })).toMatchObject({ problems: [], names: [] })
   })
 
+  it('is replaced in compiled code, unless compiling has only erased its declaration', async () => {
+    const result = await compileBlog({ 'app/a.vue': component(CALL), 'app/b.ts': `declare const graphql\n${CALL}` })
+    const compiled = `export default { setup() { graphql("query A { hello }") } }`
+    expect([await bundled(result, 'app/a.vue', compiled), await bundled(result, 'app/b.ts', compiled)])
+      .toEqual(['export default { setup() { "A"} }', undefined])
+  })
+
+  it('leaves each line and column after it as it was', async () => {
+    const text = 'const a = (graphql(`\n  query A { hello }\n`) as string)!, b = selectQuery("hello"); c()'
+    const { compiler, root } = await compileBlog({ 'app/a.ts': text })
+    const lines = (await compiler.replaceCalls(text, join(root, 'app/a.ts'), true)).split('\n')
+    expect(lines.map(line => line.trimEnd()))
+      .toEqual(['const a = "A"', '', expect.stringMatching(/^ {14}, b = "Hello_\w{8}" {4}; c\(\)$/)])
+  })
+
   it('is not ours where the app auto-imports its own', async () => {
     const { root } = await compileBlog({ 'app/a.ts': CALL, 'server/b.ts': 'graphql(schema, text)' })
     const project = projectAt(root, { schemas: { api: { type: 'remote', sdl: 'api.graphql' } } })
@@ -74,10 +90,24 @@ describe('a call of `graphql()`', () => {
     expect(table.fragments).toHaveLength(2)
   })
 
+  it('of a layer gives way only to a file of its own path', async () => {
+    const compileBeside = async (file, text) =>
+      compileBlog({ 'base/app/pages/a.vue': component(CALL), [file]: text }, {}, { layers: ['base'] })
+    const other = component('graphql(`query A { posts { id } }`)')
+
+    expect(await compileBeside('app/pages/a.vue', other))
+      .toMatchObject({ problems: [], operations: [{ file: 'app/pages/a.vue' }] })
+    expect((await compileBeside('app/pages/b.vue', component(CALL))).problems).toEqual([])
+    expect((await compileBeside('app/pages/b.vue', other)).problems).toEqual([expect.stringContaining(
+      'b.vue:6:10  Operation "A" would take the place of the one that a layer uses at base/app/pages/a.vue:6:10.',
+    )])
+  })
+
   it('is the same operation as in a `.gql` file, with any line ending', async () => {
     const document = 'query A {\n  hello(text: """Zoë\n  `$ \\ 🎉""")\n}'
     const script = component(`graphql(\`${document.replace(/[`\\]/g, '\\$&')}\`)`)
-    const saved = [{ 'a.gql': document }, { 'app/a.vue': script }, { 'app/a.vue': `\uFEFF${script.replaceAll('\n', '\r\n')}` }]
+    const onWindows = `\uFEFF${script.replaceAll('\n', '\r\n')}`
+    const saved = [{ 'a.gql': document }, { 'app/a.vue': script }, { 'app/a.vue': onWindows }]
     const hashes = []
     for (const files of saved) hashes.push((await compileBlog(files)).operations[0].hash)
     expect(new Set(hashes).size).toBe(1)
@@ -94,7 +124,7 @@ describe('a call of `graphql()`', () => {
 
 describe('a mistake', () => {
   it.each([
-    ['graphql(`\n  query A {\n    helo\n  }`)', '8:5  Cannot query field "helo" on type "Query". Did you mean "hello"?'],
+    ['graphql(`\n  query A {\n    helo\n  }`)', '8:5  Cannot query field "helo" on type "Query". Did you mean'],
     ['const a = graphql(`query A { helo }`)', '6:30  Cannot query field "helo"'],
     ['graphql(\'query A {\\n hello(text: "\\u{1F389}\\x41") \\\n  helo }\')', '7:3  Cannot query field "helo"'],
     ['graphql(`query A { hello(text: "\\\\n") helo }`)', '6:39  Cannot query field "helo"'],
@@ -119,7 +149,8 @@ describe('a mistake', () => {
   it('leaves its operation out under its name, and the others working', async () => {
     const result = await compileBlog({ 'app/a.ts': `graphql('query B { hello '); ${CALL}` })
     expect([result.names, await bundled(result, 'app/a.ts')]).toEqual([['A'], '"B"; "A"'])
-    expect(await findLeftOut(projectAt(result.root), result)).toEqual([{ name: 'B', file: 'app/a.ts', isMatched: true }])
+    expect(await findLeftOut(projectAt(result.root), result))
+      .toEqual([{ name: 'B', file: 'app/a.ts', isMatched: true }])
   })
 
   it('in the encoding is refused only in a file with GraphQL', async () => {
@@ -130,12 +161,13 @@ describe('a mistake', () => {
 
   it('in the script is a warning, since the bundler has the last word', async () => {
     const { problems, warnings } = await compileBlog({ 'app/a.vue': component(`${CALL}\nconst = 1`) })
-    expect([problems, warnings]).toEqual([[], [expect.stringMatching(/^app\/a.vue {2}Its GraphQL is not read.*\(7:6\)/)]])
+    expect([problems, warnings])
+      .toEqual([[], [expect.stringMatching(/^app\/a.vue {2}Its GraphQL is not read.*\(7:6\)/)]])
   })
 })
 
 describe('a file outside the app', () => {
-  const outside = ['app/a.test.ts', 'app/a.stories.ts', 'app/__tests__/a.ts', 'test/a.ts', 'lib/a.ts']
+  const outside = ['app/a.test.ts', 'app/a.stories.ts', 'app/__tests__/a.ts', 'app/._a.ts', 'test/a.ts', 'lib/a.ts']
 
   it.each(outside)('adds no operation, and is refused by a bundler: %s', async (file) => {
     const result = await compileBlog({ [file]: CALL, 'a.gql': 'query A { posts { id } }' })
@@ -154,8 +186,15 @@ describe('a file outside the app', () => {
     expect([result.names, await bundled(result, 'lib/a.ts')]).toEqual([['A'], '"A"'])
   })
 
+  it('is private in the server code of a local Nuxt module', async () => {
+    const files = { 'modules/a/runtime/server/a.ts': CALL, 'modules/a/runtime/b.ts': CALL.replace('A', 'B') }
+    expect((await compileBlog(files, { codegen: { documents: 'modules/**/*.ts' } })).operations)
+      .toMatchObject([{ name: 'B', private: false }, { name: 'A', private: true }])
+  })
+
   it('is left alone in a package', async () => {
-    expect(await bundled(await compileBlog({}), 'node_modules/a/index.js', CALL)).toBeUndefined()
+    const result = await compileBlog({ 'node_modules/a/index.js': CALL })
+    expect(await bundled(result, 'node_modules/a/index.js')).toBeUndefined()
   })
 })
 
@@ -177,6 +216,13 @@ describe('an edit', () => {
   ])('%s counts as a change, or not', async (_, text, changes, moves) => {
     const { compiler, file } = await edited(text)
     expect([compiler.hasChanged(file, false), compiler.hasChanged(file, true)]).toEqual([changes, moves])
+  })
+
+  it('that brings a removed file back counts as a change', async () => {
+    const { compiler, file, root } = await edited(undefined)
+    expect([(await compiler.compile([file])).operations, compiler.hasChanged(file, false)]).toEqual([[], false])
+    writeFiles(root, { 'app/a.vue': component(CALL) })
+    expect(compiler.hasChanged(file, false)).toBe(true)
   })
 
   it('of another script counts once it has a call', async () => {

@@ -6,7 +6,9 @@ import { compileAgainst } from '../../../helpers/project'
 const SAVED = [
   `selectQuery('posts', { id: true })`,
   `selectQuery('posts', { id: true, title: true })`,
-  `selectQuery('posts', { related: { $args: { ids: ['a'], order: 'OLDEST', range: { from: -1, orders: ['NEWEST'] } }, id: true } })`,
+  `selectQuery('posts', {
+    related: { $args: { ids: ['a'], order: 'OLDEST', range: { from: -1, orders: ['NEWEST'] } }, id: true },
+  })`,
   `selectQuery('posts', { related: { $args: { ids: ['a', 'b'], order: 'OLDEST', text: '"\\n' }, id: true } })`,
   `selectQuery('posts', { author: { constructor: true, avatar: { $args: { size: 1 } } }, id: false })`,
   `selectQuery('search', { $on: { Post: { id: true } } })`,

@@ -11,14 +11,21 @@ async function documentOf(call) {
   return table.operations[0].text.replace(/_[\da-f]{8}/, '')
 }
 
-const POSTS = 'query Posts($first: Int! = 10, $order: Order, $page: Int) { posts(first: $first, order: $order, page: $page)'
+const POSTS = `query Posts($first: Int! = 10, $order: Order, $page: Int) {
+  posts(first: $first, order: $order, page: $page)`
 
 describe('a selection', () => {
   it.each([
     [`selectQuery('hello')`, 'query Hello($text: String) { hello(text: $text) }'],
     [`selectQuery('configured', true)`, 'query Configured($meta: JSON) { configured(meta: $meta) }'],
-    [`selectQuery('posts', { title: true, 'author': { name: true }, id: false })`, `${POSTS} { author { name } title } }`],
-    [`selectMutation('addPost', { id: true } as const)`, 'mutation AddPost($title: String!) { addPost(title: $title) { id } }'],
+    [
+      `selectQuery('posts', { title: true, 'author': { name: true }, id: false })`,
+      `${POSTS} { author { name } title } }`,
+    ],
+    [
+      `selectMutation('addPost', { id: true } as const)`,
+      'mutation AddPost($title: String!) { addPost(title: $title) { id } }',
+    ],
     [
       `selectQuery('search', { __typename: true, $on: { Post: { title: true }, Node: { id: true } } })`,
       'query Search($text: String!) { search(text: $text) { __typename ... on Node { id } ... on Post { title } } }',
@@ -51,8 +58,12 @@ describe('a selection', () => {
 
   it('is one operation with its equals, and another with any difference', async () => {
     const result = await compileBlog({
-      'app/a.vue': component(`selectQuery('posts', { id: true, related: { $args: { first: 1, text: '' }, id: true } })`),
-      'app/b.ts': `selectQuery("posts", { key: false, related: { id: true, $args: { text: "", first: 1.0 } }, id: true })`,
+      'app/a.vue': component(`selectQuery('posts', {
+        id: true, related: { $args: { first: 1, text: '' }, id: true },
+      })`),
+      'app/b.ts': `selectQuery("posts", {
+        key: false, related: { id: true, $args: { text: "", first: 1.0 } }, id: true,
+      })`,
       'app/c.ts': `
         selectQuery('posts', { id: true, related: { $args: { first: 2, text: '' }, id: true } })
         selectMutation('posts', { id: true, related: { $args: { first: 2, text: '' }, id: true } })`,
@@ -74,7 +85,7 @@ describe('a selection', () => {
   })
 
   it.each([
-    [`'posts', fields`, 22, 'must be a literal, since the build reads it and runs no code. Write out the value in place of `fields`.'],
+    [`'posts', fields`, 22, 'must be a literal, since the build reads it and runs no code.'],
     [`'posts', { ...card }`, 24, 'in place of a spread'],
     [`'posts', { id }`, 24, 'in place of `id`'],
     [`'posts', { [name]: true }`, 24, 'in place of a computed key'],
@@ -110,17 +121,20 @@ describe('a selection', () => {
 describe('random selections', () => {
   const schema = buildSchema(BLOG_SDL)
   const author = { __typename: 'Author', id: 'a', name: 'Ada', constructor: 'c', avatar: ({ size }) => `${size}px` }
-  const post = id => ({ __typename: 'Post', id, title: id, author, related: ({ first }) => range(first, n => post(id + n)) })
+  const post = id =>
+    ({ __typename: 'Post', id, title: id, author, related: ({ first }) => range(first, n => post(id + n)) })
   const rootValue = { search: [post('p'), author] }
 
   function randomSelection(type, random, depth) {
     const { chance, int } = random
     if (isAbstractType(type)) {
       const members = schema.getPossibleTypes(type).filter(() => chance(0.8))
-      return { __typename: true, $on: Object.fromEntries(members.map(own => [own.name, randomSelection(own, random, depth)])) }
+      const entries = members.map(member => [member.name, randomSelection(member, random, depth)])
+      return { __typename: true, $on: Object.fromEntries(entries) }
     }
     const entries = Object.values(type.getFields())
-      .filter(({ name, type }) => !['id', 'key', 'old'].includes(name) && chance(0.6) && (depth || isLeafType(getNamedType(type))))
+      .filter(({ name }) => !['id', 'key', 'old'].includes(name) && chance(0.6))
+      .filter(({ type }) => depth || isLeafType(getNamedType(type)))
       .map(({ name, type, args }) => {
         const $args = args.length ? { [args[0].name]: int(3) } : undefined
         if (isLeafType(getNamedType(type))) return [name, $args ? { $args } : chance(0.8)]

@@ -20,8 +20,15 @@ describe('existing tags', () => {
     expect(await compileBlog({ 'app/a.ts': 'gql`query A { helo }`' })).toMatchObject({ problems: [], names: [] })
   })
 
-  it('are not seen in comments, aliases or schemas', async () => {
-    const text = `import '#graphql/registry'\nf('#graphql')\n// gql\`query A { hello }\`\ngql\`type A { a: Int }\`; gql\`\${A}\``
+  it('are not seen in comments, aliases, schemas or lists of fields', async () => {
+    const text = [
+      `import '#graphql/registry'`,
+      `f('#graphql')`,
+      '// gql`query A { hello }`',
+      'gql`type A { a: Int ${more} }`',
+      'gql`${A}`',
+      '`#graphql\n id author { name }`',
+    ].join(';\n')
     expect(await compile({ 'app/a.ts': text })).toMatchObject({ problems: [], warnings: [], names: [] })
   })
 

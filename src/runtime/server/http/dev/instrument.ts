@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Catalog } from '../../core/mistakes'
-import type { OwnOperations } from '../../core/operations'
+import type { OperationTable, OwnOperations } from '../../core/operations'
 import { createOwnOperations } from '../../core/operations'
 import type { Step } from '../../core/steps'
 import type { SourceDefinition } from '../../gateway/definition'
@@ -61,13 +61,24 @@ function following<Value>(file: string, initial: Value, parse: (text: string) =>
 }
 
 function reloading(file: string, initial: OwnOperations): OwnOperations {
-  const current = following(file, initial, text => createOwnOperations(JSON.parse(text)))
+  let latest = initial
+  const current = following(file, initial, (text) => {
+    latest = createOwnOperations(withEarlierSelections(JSON.parse(text), latest))
+    return latest
+  })
   return {
     records: () => current().records(),
     byName: name => current().byName(name),
     byDocumentId: id => current().byDocumentId(id),
     byText: text => current().byText(text),
   }
+}
+
+/** An edit renames a handler's selection, and this server has the old handler until it is rebuilt. */
+function withEarlierSelections({ operations, fragments }: OperationTable, earlier: OwnOperations): OperationTable {
+  const names = new Set(operations.map(({ name }) => name))
+  const kept = earlier.records().filter(record => record.isSelection && record.private && !names.has(record.name))
+  return { operations: [...operations, ...kept], fragments }
 }
 
 /** A URL's credentials, path and query may all be secret, and so are the values of headers. */
