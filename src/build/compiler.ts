@@ -182,8 +182,8 @@ export function createCompiler(project: Project, context: LoadContext, isOurs: I
     if (unsupported) warn(unsupported)
 
     if (!compilation.sdl) return compilation
-    const hasCalls = compilation.filesWithCalls.length > 0
-    await saveSchema({ sdl: compilation.sdl, inputs: schemaInputs(), hasCalls }, project, warn)
+    const { sdl, filesWithCalls } = compilation
+    await saveSchema({ sdl, inputs: schemaInputs(), filesWithCalls }, project, warn)
 
     const unlisted = unlistedSchema(project, schemaInputs())
     // It is the likely cause of any "Cannot query field", so it comes before them.

@@ -28,7 +28,8 @@ export function locate({ loc }: ASTNode): string {
   return placeIn(loc!.source, loc!.start)
 }
 
-export function describeGraphQLError({ message, source, positions = [], nodes = [] }: GraphQLError): string {
+export function describeGraphQLError(error: GraphQLError, message: string = error.message): string {
+  const { source, positions = [], nodes = [] } = error
   if (!source || !positions.length) return message
   // A conflict has two sides, and the same field can be in several.
   const others = nodes.filter(node => node.loc).slice(1).map(locate)

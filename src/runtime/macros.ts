@@ -1,5 +1,5 @@
 // The build puts a string in the place of each call, so these run only where it could not read one.
-import type { Checked, DocumentHandle, SelectionHandle } from './shared/handle-types'
+import type { Checked, DocumentHandle, ScalarsOf, SelectionHandle } from './shared/handle-types'
 import type {
   Documents, MutationFields, MutationSelections, QueryFields, QuerySelections,
 } from '#graphql-stitch/handles'
@@ -11,19 +11,27 @@ export function graphql(): never {
 }
 
 /** Declares a query of one root field, whose arguments are its variables, and gives its handle. */
-export function selectQuery<Field extends keyof QueryFields, const Given = true>(
+export function selectQuery<Field extends keyof QueryFields, const Given>(
   field: Field,
-  selection?: Checked<QuerySelections, Field, Given, QueryFields[Field]>,
+  selection: Checked<QuerySelections, Field, Given, QueryFields[Field]>,
 ): SelectionHandle<QuerySelections, Field, Given>
+/** The same for a root field that is a scalar. */
+export function selectQuery<Field extends ScalarsOf<QueryFields>>(
+  field: Field,
+): SelectionHandle<QuerySelections, Field, true>
 export function selectQuery(): never {
   throw notCompiled('selectQuery')
 }
 
 /** Declares a mutation of one root field, whose arguments are its variables, and gives its handle. */
-export function selectMutation<Field extends keyof MutationFields, const Given = true>(
+export function selectMutation<Field extends keyof MutationFields, const Given>(
   field: Field,
-  selection?: Checked<MutationSelections, Field, Given, MutationFields[Field]>,
+  selection: Checked<MutationSelections, Field, Given, MutationFields[Field]>,
 ): SelectionHandle<MutationSelections, Field, Given>
+/** The same for a root field that is a scalar. */
+export function selectMutation<Field extends ScalarsOf<MutationFields>>(
+  field: Field,
+): SelectionHandle<MutationSelections, Field, true>
 export function selectMutation(): never {
   throw notCompiled('selectMutation')
 }

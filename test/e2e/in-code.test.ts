@@ -92,7 +92,7 @@ describeWith('chromium')('operations in code', { timeout: 300_000 }, () => {
       const scripts = filesIn(join(root, '.output/public')).filter(file => file.endsWith('.js'))
       const bundle = scripts.map(file => read(file)).join('\n')
       expect(bundle).toMatch(/Posts_[\da-f]{8}/)
-      expect(bundle).not.toMatch(/on Post \{ title|query Posts|query PostCount|NEWEST|\$args|Authors|not compiled/)
+      expect(bundle).not.toMatch(/fragment PostCard|query Posts|query PostCount|NEWEST|\$args|Authors|not compiled/)
     })
   })
 
@@ -132,7 +132,7 @@ describeWith('chromium')('operations in code', { timeout: 300_000 }, () => {
       const page = await openMarked('/')
       writeFiles(root, {
         'app/components/PostCard.vue': guide['app/components/PostCard.vue']
-          .replace('{ title author', '{ comments { text } title author')
+          .replace('author { name }', 'author { name } comments { text }')
           .replace('</article>', ' ({{ post.comments?.length }})</article>'),
       })
       await texts(page, 'article').toEqual(['Tea, by Ada (2)'])

@@ -6,11 +6,12 @@ import { ROOT, temporary } from './files'
 
 export const environment = { alias: {}, virtual: {}, prelude: '', define: {}, injectImports: async code => code }
 
-const layerAt = root => ({ root, app: join(root, 'app'), server: join(root, 'server'), shared: join(root, 'shared') })
+const layerAt = (root, app) =>
+  ({ root, app: join(root, app), server: join(root, 'server'), shared: join(root, 'shared') })
 
-export function projectAt(root, options = {}, { layers = [], dev = false, test = false } = {}) {
+export function projectAt(root, options = {}, { layers = [], dev = false, test = false, app = 'app' } = {}) {
   return resolveProject(parseOptions(options), {
-    layers: ['', ...layers].map(layer => layerAt(join(root, layer))),
+    layers: ['', ...layers].map(layer => layerAt(join(root, layer), app)),
     alias: { '~~': root, '~': join(root, 'app') },
     buildDir: join(root, '.nuxt'),
     runtimeDir: join(ROOT, 'src/runtime'),

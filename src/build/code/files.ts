@@ -11,13 +11,25 @@ const HIDDEN = ['.*/**', '**/.{nuxt,output,git,data}/**', '**/.*.*']
 // These matter where the app's folder is the root.
 const BESIDE_THE_APP = ['{dist,public,test,tests,coverage,cypress}/**']
 
+export const ANY_CODE = `*.{${CODE_EXTENSIONS}}`
+
 /** The patterns of a layer's own components and scripts, relative to its root. */
-export function codePatterns({ root, app, server, shared }: Layer): string[] {
+function codePatterns({ root, app, server, shared }: Layer): string[] {
   const folders = [...new Set([app, server, shared])]
   return folders
     .filter(folder => !folders.some(other => isInside(folder, other)))
     .map(folder => folder === root ? '' : `${convertPathToPattern(relative(root, folder))}/`)
-    .map(prefix => `${prefix}**/*.{${CODE_EXTENSIONS}}`)
+    .map(prefix => `${prefix}**/${ANY_CODE}`)
+}
+
+/** Editors ignore no folder. So where the app's folder is the root, they get those that have one of these files. */
+export function editorPatterns(layer: Layer, filesWithCalls: string[]): string[] {
+  if (layer.app !== layer.root) return codePatterns(layer)
+  const patterns = filesWithCalls.filter(file => isInside(file, layer.root)).map((file) => {
+    const [folder, ...rest] = relative(layer.root, file).split('/')
+    return rest.length ? `${convertPathToPattern(folder!)}/**/${ANY_CODE}` : ANY_CODE
+  })
+  return [...new Set(patterns)].filter(pattern => !pattern.startsWith('node_modules/')).sort()
 }
 
 export async function listCode(layer: Layer, { buildDir }: Project): Promise<string[]> {

@@ -115,5 +115,5 @@ function refuseDollar({ key, start }: Entry): void {
 }
 
 function selectsNothing(name: string, start: number): CodeFault {
-  return new CodeFault(start, `Nothing is selected of "${name}". Add a field, or write \`true\` if it has none.`)
+  return new CodeFault(start, `Nothing is selected of "${name}". Add a field. For a scalar, write \`true\`.`)
 }

@@ -6,7 +6,7 @@ import type { EmbeddedText } from './strings'
 import { readString } from './strings'
 
 /** A file without this has no tag, and is not parsed for them. */
-export const MAY_HOLD_TAG = /\bgql\s*[(<`]|#\s*graphql\s|\/\*\s*GraphQL\s*\*\//
+export const MAY_HOLD_TAG = /\bgql\b|graphql-tag|#\s*graphql\s|\/\*\s*GraphQL\s*\*\//
 
 export interface Tag extends EmbeddedText {
   /** The modules that its interpolated fragments come from. */
@@ -16,7 +16,7 @@ export interface Tag extends EmbeddedText {
 export function readTag(node: Node, parent: Node | undefined, code: string, findBinding: FindBinding): Tag | undefined {
   if (node.type !== 'TemplateLiteral' && node.type !== 'StringLiteral') return
   const embedded = readString(node)
-  if (!isArgumentOfGql(parent) && !isMarked(node, embedded.text, code)) return
+  if (!isArgumentOfGql(parent, findBinding) && !isMarked(node, embedded.text, code)) return
 
   const expressions: Node[] = node.type === 'TemplateLiteral' ? node.expressions : []
   const imports = expressions.flatMap((expression) => {
@@ -26,8 +26,12 @@ export function readTag(node: Node, parent: Node | undefined, code: string, find
   return { ...embedded, imports }
 }
 
-function isArgumentOfGql(parent: Node | undefined): boolean {
-  const isGql = (callee: Node): boolean => callee.type === 'Identifier' && callee.name === 'gql'
+function isArgumentOfGql(parent: Node | undefined, findBinding: FindBinding): boolean {
+  function isGql(callee: Node): boolean {
+    if (callee.type !== 'Identifier') return false
+    const { name, from } = findBinding(callee.name, callee.start!)?.imported ?? {}
+    return callee.name === 'gql' || name === 'gql' || (from === 'graphql-tag' && name === 'default')
+  }
   if (parent?.type === 'TaggedTemplateExpression') return isGql(parent.tag)
   return parent?.type === 'CallExpression' && isGql(parent.callee)
 }

@@ -51,7 +51,8 @@ type Checked = Registry & Pick<Verdict, 'problems' | 'deprecations'> & Pick<Defi
 export function buildRegistry(files: DocumentFile[], schema: GraphQLSchema, ignoreRules: string[]): Checked {
   const { operations, fragments, problems, skipped } = collectDefinitions(files, schema)
   const nodes = [...operations.values(), ...fragments.values()].map(({ node }) => node)
-  const { broken, deprecations, problems: violations } = validateDefinitions(schema, nodes, ignoreRules)
+  const selections = [...operations.values()].filter(({ form }) => form === 'selection').map(({ node }) => node)
+  const { broken, deprecations, problems: violations } = validateDefinitions(schema, nodes, ignoreRules, selections)
   const facts = new Map(nodes.map(node => [node, factsOf(node, schema)]))
   const entries = new Map([...fragments].map(([name, { node }]) => [name, { node, text: facts.get(node)!.text }]))
 

@@ -7,6 +7,7 @@ import {
 } from 'graphql'
 import { describeGraphQLError } from '../problems'
 import { fieldsCanMerge } from './field-merging'
+import { inSelectionTerms } from './selection-messages'
 
 export interface Verdict {
   problems: string[]
@@ -17,7 +18,12 @@ export interface Verdict {
 }
 
 /** Validates all definitions as one document, so that a fault in a shared fragment is reported once. */
-export function validateDefinitions(schema: GraphQLSchema, definitions: ExecutableDefinitionNode[], ignoreRules: string[]): Verdict {
+export function validateDefinitions(
+  schema: GraphQLSchema,
+  definitions: ExecutableDefinitionNode[],
+  ignoreRules: string[],
+  selections: ExecutableDefinitionNode[] = [],
+): Verdict {
   const rules = specifiedRules.filter(rule => rule !== NoUnusedFragmentsRule && !ignoreRules.includes(rule.name.replace(/Rule$/, '')))
   const deprecations = new Map<string, string>()
   function noteDeprecation(error: GraphQLError): void {
@@ -37,7 +43,12 @@ export function validateDefinitions(schema: GraphQLSchema, definitions: Executab
     const operations = owners.filter(owner => owner.kind === Kind.OPERATION_DEFINITION)
     return operations.length ? operations : owners
   })
-  return { problems: [...new Set(errors.map(describeGraphQLError))], deprecations, broken: new Set(broken) }
+
+  function describe(error: GraphQLError): string {
+    const isOfSelection = error.nodes?.flatMap(ownerOf).some(owner => selections.includes(owner))
+    return describeGraphQLError(error, isOfSelection ? inSelectionTerms(error.message, schema) : error.message)
+  }
+  return { problems: [...new Set(errors.map(describe))], deprecations, broken: new Set(broken) }
 }
 
 /** graphql-js bounds its work for one request from a stranger. This document is a whole app, and may need more. */

@@ -11,8 +11,7 @@ export interface BuiltSchema {
   sdl: string
   /** The files that the sources and the modules are made from. */
   inputs: string[]
-  /** Whether components or scripts hold documents. */
-  hasCalls: boolean
+  filesWithCalls: string[]
 }
 
 type Warn = (message: string) => void
@@ -22,7 +21,7 @@ export async function saveSchema(schema: BuiltSchema, project: Project, warn: Wa
   const file = project.savedSchemaFile
   if (!file || (isFile(file) && !await mayReplace(file, schema, project, warn))) return
   await writeIfChanged(file, `${HEADER}\n\n${schema.sdl}\n`)
-  await writeGraphQLRC(project, schema.hasCalls, warn)
+  await writeGraphQLRC(project, schema.filesWithCalls, warn)
 }
 
 async function mayReplace(file: string, { sdl, inputs }: BuiltSchema, project: Project, warn: Warn): Promise<boolean> {

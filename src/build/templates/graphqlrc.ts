@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { isAbsolute, join, relative, resolve } from 'pathe'
 import { isMap, parseDocument } from 'yaml'
-import { codePatterns } from '../code/files'
+import { ANY_CODE, editorPatterns } from '../code/files'
 import { documentPatterns } from '../documents/scan'
 import { isInside, readText, writeIfChanged } from '../files'
 import type { Project } from '../project'
@@ -24,14 +24,14 @@ export async function editorsPointAt(file: string, { rootDir }: Project): Promis
 /** Points editors at the saved schema and the documents, unless the user has pointed them elsewhere. */
 export async function writeGraphQLRC(
   project: Project,
-  hasCalls: boolean,
+  filesWithCalls: string[],
   warn: (message: string) => void,
 ): Promise<void> {
   const { rootDir, savedSchemaFile } = project
   if (!savedSchemaFile || OTHER_CONFIGS.some(name => isFile(join(rootDir, name)))) return
 
   const file = join(rootDir, '.graphqlrc')
-  const keys = { schema: relative(rootDir, savedSchemaFile), documents: documentsKey(project, hasCalls) }
+  const keys = { schema: relative(rootDir, savedSchemaFile), documents: documentsKey(project, filesWithCalls) }
   const current = isFile(file) ? await readText(file, '.graphqlrc').catch(() => undefined) : ''
   const present = current === undefined ? undefined : readConfig(current)
   if (current === undefined || !present) {
@@ -51,7 +51,7 @@ export async function writeGraphQLRC(
   }
 }
 
-function documentsKey(project: Project, hasCalls: boolean): string | string[] {
+function documentsKey(project: Project, filesWithCalls: string[]): string | string[] {
   const { rootDir } = project
   const fromRoot = (root: string) => (pattern: string): string => pattern.replace(/^(!?)(.*)$/, (_, negation, path) =>
     negation + (isAbsolute(path) ? relative(rootDir, path) : join(relative(rootDir, root), path)))
@@ -61,16 +61,16 @@ function documentsKey(project: Project, hasCalls: boolean): string | string[] {
   const ofFiles = layers
     .filter(({ root }) => !isInside(root, rootDir))
     .flatMap(({ root }) => documentPatterns(root, project).map(fromRoot(root)))
-  const ofCode = hasCalls ? layers.flatMap(layer => codePatterns(layer).map(fromRoot(layer.root))) : []
-  const patterns = [...ofFiles, ...ofCode]
+  const ofCode = layers.flatMap(layer => editorPatterns(layer, filesWithCalls).map(fromRoot(layer.root)))
+  const patterns = [...new Set([...ofFiles, ...filesWithCalls.length ? ofCode : []])]
   return patterns.length === 1 ? patterns[0]! : patterns
 }
 
 /** Whether we wrote this value, for options that have changed since. */
 async function isOurValue(key: string, value: unknown, project: Project): Promise<boolean> {
   if (await wasWritten(project, `.graphqlrc ${key}`, JSON.stringify(value))) return true
-  const isOfTheseOptions = (hasCalls: boolean): boolean => isDeepStrictEqual(value, documentsKey(project, hasCalls))
-  if (key === 'documents' && [false, true].some(isOfTheseOptions)) return true
+  const withoutCode = [value].flat().filter(pattern => !String(pattern).endsWith(ANY_CODE))
+  if (key === 'documents' && isDeepStrictEqual(withoutCode, [documentsKey(project, [])].flat())) return true
   const isDefault = value === DEFAULTS[key]
   if (key !== 'schema' || typeof value !== 'string') return isDefault
   const target = resolve(project.rootDir, value)

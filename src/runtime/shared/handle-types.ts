@@ -20,3 +20,7 @@ export type SelectionHandle<Selections, Field, Given>
 /** A type parameter takes unknown keys. So what the build has not passed is held against the schema's own type. */
 export type Checked<Selections, Field, Given, Allowed>
   = [Find<Selections, Field, Given>] extends [never] ? Allowed : Given
+
+export type ScalarsOf<Fields> = {
+  [Field in keyof Fields]: true extends Extract<Fields[Field], boolean> ? Field : never
+}[keyof Fields]

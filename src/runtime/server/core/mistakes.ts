@@ -63,8 +63,9 @@ function notADocument(name: string | undefined): string {
 function unknownName(name: string, { from }: Attempt, { operations, leftOut }: Catalog): string {
   const written = leftOut.find(operation => operation.name === name)
   if (written?.isMatched) {
+    const ofModule = written.file.includes('modules/') ? ', or add its module to `graphql.modules.only`' : ''
     return `"${name}" in ${written.file} is left out. Mend the problem that the terminal shows for it or its `
-      + 'fragments, or add its module to `graphql.modules.only`.'
+      + `fragments${ofModule}.`
   }
   if (written) {
     return `"${name}" is in ${written.file}, which \`graphql.codegen.documents\` does not match. `

@@ -262,6 +262,15 @@ describe('`.graphqlrc`', () => {
     expect(documents.map(({ document }) => document.definitions[0].name.value).sort()).toEqual(['A', 'B', 'C', 'D'])
   })
 
+  it('keeps editors out of `node_modules` in an app with no `app` folder', async () => {
+    const files = Object.fromEntries(['app.vue', 'pages/a/b.vue', 'test/c.vue', 'dist/d.vue', '.cache/e.vue']
+      .map((path, index) => [path, component(CALL.replace('A', `A${index}`))]))
+    const { root, names } = await compileBlog(files, {}, { app: '' })
+    const { documents } = JSON.parse(read(root, '.graphqlrc'))
+    expect([names, documents.map(pattern => pattern.replace(/\{.*/, ''))])
+      .toEqual([['A0', 'A1'], ['**/*.gql', '*.', 'pages/**/*.']])
+  })
+
   it('lists code only while there is a call, also on a machine that did not write it', async () => {
     const { root, compiler } = await compileBlog({}, { codegen: { documents: 'app/*.gql' } })
     const documents = async (text) => {

@@ -44,6 +44,7 @@ describe('the type checker', () => {
       [`'post', { id: true }`]: /^'post': /,
       [`'posts', { id: true, titel: true }`]: /^titel: .*Did you mean to write 'title'/,
       [`'posts', { id: true, author: { id: true, nam: true } }`]: /^nam: /,
+      [`'posts'`]: /^'posts': /,
       [`'posts', { author: true }`]: /^author: /,
       [`'posts', { author: { avatar: true } }`]: /^avatar: /,
       [`'posts', { related: { $args: { order: 'NEWST' }, id: true } }`]: /^order: /,

@@ -104,13 +104,15 @@ describe('a selection', () => {
     [`'posts', { id: false }`, 13, 'Nothing is selected of "posts".'],
     [`'post', { id: true }`, 13, 'Cannot query field "post" on type "Query". Did you mean "posts"'],
     [`'posts', { author: { nam: true } }`, 34, 'Cannot query field "nam" on type "Author". Did you mean "name"?'],
-    [`'posts', { author: true }`, 24, 'Field "author" of type "Author" must have a selection of subfields.'],
+    [`'posts', { author: true }`, 24, 'must have a selection of subfields. Give it an object of those'],
+    [`'search', { title: true }`, 25, 'Did you mean to select it under `$on`, for "Post"?'],
+    [`'addPost', { id: true }`, 13, 'on type "Query". Use `selectMutation`.'],
     [`'posts', { id: { a: true } }`, 24, 'Field "id" must not have a selection'],
     [`'posts', { author: { avatar: true } }`, 34, 'argument "size" of type "Int!" is required'],
     [`'posts', { related: { $args: { frist: 1 }, id: true } }`, 44, 'Unknown argument "frist"'],
     [`'posts', { related: { $args: { order: 'NEWST' }, id: true } }`, 51, 'Did you mean the enum value "NEWEST"'],
     [`'search', { $on: { Psot: { id: true } } }`, 32, 'Unknown type "Psot". Did you mean "Post"'],
-    [`'search', { $on: { Post: { key: true }, Author: { key: true } } }`, 63, 'Fields "key" conflict'],
+    [`'search', { $on: { Post: { key: true }, Author: { key: true } } }`, 63, 'give one an alias, in `graphql()`.'],
   ])('is refused at its place: %s', async (given, column, message) => {
     const { problems, names } = await compileBlog({ 'app/a.vue': component(`selectQuery(${given})`) })
     expect([problems, names]).toEqual([[expect.stringContaining(message)], []])

@@ -10,6 +10,8 @@ describe('existing tags', () => {
     ['app/a.ts', 'export const A = gql<Result>(`query A { hello }`)'],
     ['app/a.ts', 'export const A = `#graphql\n query A { hello }` as const'],
     ['app/a.ts', 'export const A = /* GraphQL */ `query A { hello }`'],
+    ['app/a.ts', 'import tag from "graphql-tag"\nexport const A = tag`query A { hello }`'],
+    ['app/a.ts', 'import { gql as tag } from "urql"\nexport const A = tag`query A { hello }`'],
     ['app/a.vue', component('useQuery(gql`query A { hello }`)')],
   ])('are read, and left as they are, in %s: %s', async (file, text) => {
     const result = await compile({ [file]: text })
