@@ -1,6 +1,7 @@
 import type { Catalog } from '../runtime/server/core/mistakes'
 import { NO_SCHEMA } from '../runtime/server/gateway/definition'
 import { openCache } from './cache'
+import { isCode } from './code/parser'
 import type { IsOurs } from './code/reader'
 import { createCodeReader } from './code/reader'
 import { replaceCalls } from './code/replace'
@@ -149,12 +150,20 @@ export function createCompiler(project: Project, context: LoadContext, isOurs: I
       files: await generateFiles({ ...combined, registry, scalars, calls }, project, warn),
       operations: registry.operations.map(summarize),
       documentFiles: files.map(({ path }) => path),
-      filesWithCalls: files.filter(({ code }) => code?.calls.length).map(({ path }) => path),
+      filesWithCalls: filesWithCalls({ files }),
       operationsInCode: operationsInCode(files),
       modules: combined.app.modules,
       sdl,
       problems,
     }
+  }
+
+  /** An edit to a `.gql` file must not wait for all of a large app's components to be read. */
+  async function scanAfter(changed: string[] = []): Promise<Scan> {
+    const areScriptsAsBefore = changed.length > 0 && !changed.some(isCode) && !lastScan?.problems.length
+    const withCalls = areScriptsAsBefore && lastScan ? filesWithCalls(lastScan) : undefined
+    lastScan = await scanDocuments(project, reader, withCalls)
+    return lastScan
   }
 
   async function compile(changed?: string[]): Promise<Compilation> {
@@ -165,8 +174,7 @@ export function createCompiler(project: Project, context: LoadContext, isOurs: I
 
     const due = project.sources.filter(source => changed ? changed.some(file => dependsOn(source, file)) : !read.has(source))
     await Promise.all(due.map(source => attempt(source, async () => read.set(source, await readSource(source, project, { ...context, warn })))))
-    const scan = await scanDocuments(project, reader)
-    lastScan = scan
+    const scan = await scanAfter(changed)
 
     // Development needs the schemas in memory. What modules and extra outputs depend on is known only by running them.
     const isCacheable = !project.dev && !failures.size && !scan.problems.length && !Object.keys(codegen.generates).length && !await mayCompose(project, found)
@@ -182,8 +190,8 @@ export function createCompiler(project: Project, context: LoadContext, isOurs: I
     if (unsupported) warn(unsupported)
 
     if (!compilation.sdl) return compilation
-    const { sdl, filesWithCalls } = compilation
-    await saveSchema({ sdl, inputs: schemaInputs(), filesWithCalls }, project, warn)
+    const built = { sdl: compilation.sdl, inputs: schemaInputs(), filesWithCalls: compilation.filesWithCalls }
+    await saveSchema(built, project, warn)
 
     const unlisted = unlistedSchema(project, schemaInputs())
     // It is the likely cause of any "Cannot query field", so it comes before them.
@@ -197,13 +205,15 @@ export function createCompiler(project: Project, context: LoadContext, isOurs: I
 
   async function replaceIn(text: string, file: string, isRunning: boolean): Promise<string | undefined> {
     // Vitest, in watch mode, asks for a saved file before anything is compiled again.
-    if (isRunning && project.test && !project.dev && reader.hasChanged(file, false)) {
-      lastScan = await scanDocuments(project, reader)
-    }
+    if (isRunning && project.test && !project.dev && reader.hasChanged(file, false)) await scanAfter()
     return replaceCalls(text, file, { project, reader, files: isRunning ? lastScan?.files : undefined })
   }
 
   return { compile, isSchemaInput, schemaInputs, hasChanged: reader.hasChanged, replaceCalls: replaceIn }
+}
+
+function filesWithCalls({ files }: Pick<Scan, 'files'>): string[] {
+  return files.filter(({ code }) => code?.calls.length).map(({ path }) => path)
 }
 
 function exposedKeys({ sources, options }: Project): string[] {

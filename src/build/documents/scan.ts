@@ -38,7 +38,8 @@ type Place = Pick<DocumentFile, 'layer' | 'imported'>
 const MODULE_SERVER = '/runtime/server/'
 const IMPORT_LINE = /^[ \t]*#[ \t]*import[ \t][^\n"']*["']([^\n"']+)["']/gm
 
-export async function scanDocuments(project: Project, reader: CodeReader): Promise<Scan> {
+/** With `withCalls`, only those of the app's scripts are read, since the others are known to have none. */
+export async function scanDocuments(project: Project, reader: CodeReader, withCalls?: string[]): Promise<Scan> {
   const scan: Scan = { files: [], problems: [] }
 
   async function read(path: string, place: Place, withTags: boolean): Promise<DocumentFile | undefined> {
@@ -70,15 +71,14 @@ export async function scanDocuments(project: Project, reader: CodeReader): Promi
     }
   }
 
-  for (const [index, layer] of project.layers.entries()) {
-    for (const path of await listCode(layer, project)) {
-      if (queue.has(path)) continue
-      const place = { layer: layerOf(path, project) ?? index, imported: false }
-      queue.set(path, place)
-      await read(path, place, false)
-    }
+  const scripts = withCalls ?? (await Promise.all(project.layers.map(layer => listCode(layer, project)))).flat()
+  for (const path of scripts) {
+    if (queue.has(path)) continue
+    const place = { layer: layerOf(path, project) ?? 0, imported: false }
+    queue.set(path, place)
+    await read(path, place, false)
   }
-  reader.keepOnly(new Set(queue.keys()))
+  if (!withCalls) reader.keepOnly(new Set(queue.keys()))
   return scan
 }
 

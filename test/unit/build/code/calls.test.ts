@@ -218,6 +218,13 @@ describe('an edit', () => {
     expect([compiler.hasChanged(file, false), compiler.hasChanged(file, true)]).toEqual([changes, moves])
   })
 
+  it('of a `.gql` file keeps the calls, and does not hide a script\'s edit that is yet to be told', async () => {
+    const { compiler, root } = await edited(component(CALL))
+    writeFiles(root, { 'b.gql': 'query B { hello }', 'app/plain.ts': CALL.replace('A', 'C') })
+    expect((await compiler.compile([join(root, 'b.gql')])).operations).toMatchObject([{ name: 'B' }, { name: 'A' }])
+    expect(compiler.hasChanged(join(root, 'app/plain.ts'), false)).toBe(true)
+  })
+
   it('that brings a removed file back counts as a change', async () => {
     const { compiler, file, root } = await edited(undefined)
     expect([(await compiler.compile([file])).operations, compiler.hasChanged(file, false)]).toEqual([[], false])
