@@ -22,10 +22,10 @@ function codePatterns({ root, app, server, shared }: Layer): string[] {
     .map(prefix => `${prefix}**/${ANY_CODE}`)
 }
 
-/** Editors ignore no folder. So where the app's folder is the root, they get those that have one of these files. */
+/** Editors ignore no folder. So where the app's folder is the root, they get those in which it has a call. */
 export function editorPatterns(layer: Layer, filesWithCalls: string[]): string[] {
   if (layer.app !== layer.root) return codePatterns(layer)
-  const patterns = filesWithCalls.filter(file => isInside(file, layer.root)).map((file) => {
+  const patterns = filesWithCalls.map((file) => {
     const [folder, ...rest] = relative(layer.root, file).split('/')
     return rest.length ? `${convertPathToPattern(folder!)}/**/${ANY_CODE}` : ANY_CODE
   })

@@ -143,7 +143,7 @@ export async function matchFiles(root: string, project: Project): Promise<string
 }
 
 /** A layer can lie inside the app's folder, so the deepest root owns a file. */
-function layerOf(path: string, { layers }: Project): number | undefined {
+export function layerOf(path: string, { layers }: Project): number | undefined {
   const [owner] = layers.filter(({ root }) => isInside(path, root)).sort((a, b) => b.root.length - a.root.length)
   return owner && layers.indexOf(owner)
 }

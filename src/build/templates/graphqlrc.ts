@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { isAbsolute, join, relative, resolve } from 'pathe'
 import { isMap, parseDocument } from 'yaml'
 import { ANY_CODE, editorPatterns } from '../code/files'
-import { documentPatterns } from '../documents/scan'
+import { documentPatterns, layerOf } from '../documents/scan'
 import { isInside, readText, writeIfChanged } from '../files'
 import type { Project } from '../project'
 import { isFile } from '../project'
@@ -61,7 +61,10 @@ function documentsKey(project: Project, filesWithCalls: string[]): string | stri
   const ofFiles = layers
     .filter(({ root }) => !isInside(root, rootDir))
     .flatMap(({ root }) => documentPatterns(root, project).map(fromRoot(root)))
-  const ofCode = layers.flatMap(layer => editorPatterns(layer, filesWithCalls).map(fromRoot(layer.root)))
+  const ofCode = layers.flatMap((layer) => {
+    const own = filesWithCalls.filter(file => layerOf(file, project) === project.layers.indexOf(layer))
+    return editorPatterns(layer, own).map(fromRoot(layer.root))
+  })
   const patterns = [...new Set([...ofFiles, ...filesWithCalls.length ? ofCode : []])]
   return patterns.length === 1 ? patterns[0]! : patterns
 }
