@@ -67,6 +67,10 @@ describeWith('chromium')('operations in code', { timeout: 300_000 }, () => {
       await texts(page, '#count, #cached, #added').toEqual(['2', '1,2', 'open Jam'])
     })
 
+    it('can be a value of a page\'s meta', async () => {
+      await texts(await open(`${app.url}/meta`), 'p').toEqual(['Tea'])
+    })
+
     it('refresh a selection after a mutation, with the version that the page was built with', async () => {
       const page = await open(`${app.url}/list`)
       await texts(page, 'i').toEqual(['Tea', 'Ada'])

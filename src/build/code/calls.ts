@@ -24,6 +24,8 @@ export interface MacroCall {
   macro: Macro
   start: number
   end: number
+  /** Whether it stands in `definePageMeta`. */
+  isPageMeta: boolean
   /** Nothing where the call is too broken to name anything. */
   handle?: string
   document?: EmbeddedText
@@ -44,7 +46,7 @@ export function readCall(node: Node, ancestors: readonly Node[], findBinding: Fi
 
   // An `as` goes with the call, since no line break may come before it.
   const whole = ancestors[ancestors.findLastIndex(ancestor => !isAssertion(ancestor)) + 1] ?? node
-  const call = { macro, start: whole.start!, end: whole.end! }
+  const call = { macro, start: whole.start!, end: whole.end!, isPageMeta: ancestors.some(definesPageMeta) }
   try {
     if (node.type === 'TaggedTemplateExpression') {
       throw new CodeFault(call.start, `Write \`${macro}(…)\`, with parentheses: TypeScript cannot type a tag's text.`)
@@ -57,6 +59,10 @@ export function readCall(node: Node, ancestors: readonly Node[], findBinding: Fi
     if (!(error instanceof CodeFault)) throw error
     return { ...call, fault: { start: error.start, message: error.message } }
   }
+}
+
+function definesPageMeta(node: Node): boolean {
+  return node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'definePageMeta'
 }
 
 function macroOf(callee: Node, findBinding: FindBinding): Macro | undefined {

@@ -38,9 +38,11 @@ export async function replaceCalls(text: string, file: string, parts: ReplacePar
 }
 
 /** What follows the call keeps its line and column, so that source maps hold. */
-function withHandle(text: string, { start, end, handle }: MacroCall): string {
+function withHandle(text: string, { start, end, handle, isPageMeta }: MacroCall): string {
+  // Nuxt drops a literal from a page's meta, since it takes it for one that it has read from the file.
+  const value = isPageMeta ? `String(${JSON.stringify(handle)})` : JSON.stringify(handle)
   const [first, ...rest] = text.slice(start, end).replace(/[^\n]/g, ' ').split('\n')
-  const padded = [JSON.stringify(handle).padEnd(first!.length), ...rest].join('\n')
+  const padded = [value.padEnd(first!.length), ...rest].join('\n')
   return text.slice(0, start) + padded + text.slice(end)
 }
 
