@@ -72,7 +72,7 @@ export function walkerOf(programs: Program[], offsets: number[] | undefined, vue
 type Assertion = TSAsExpression | TSSatisfiesExpression | TSNonNullExpression | TSTypeAssertion
 
 /** `as const` and the like. */
-export function isAssertion(node: Node): node is Assertion {
+export function isAssertion(node: { type: string }): node is Assertion {
   return /^TS(?:AsExpression|SatisfiesExpression|NonNullExpression|TypeAssertion)$/.test(node.type)
 }
 

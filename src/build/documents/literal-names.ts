@@ -2,6 +2,7 @@
 import type { CallExpression, Expression, Node, Pattern, SpreadElement, Super } from 'estree'
 import { walk } from 'estree-walker'
 import type { Attempt } from '../../runtime/shared/mistakes'
+import { isAssertion } from '../code/parser'
 
 export type NamedCall = Pick<Attempt, 'type' | 'from'> & { name: string }
 
@@ -42,12 +43,10 @@ export function findLiteralNames(code: string, file: string, parse: Parse): Name
   return namesIn(withoutTypes(program))
 }
 
-const TYPE_ASSERTIONS = new Set(['TSAsExpression', 'TSSatisfiesExpression', 'TSNonNullExpression', 'TSTypeAssertion'])
-
 function withoutTypes(program: Node): Node {
   return walk(program, {
     leave(node) {
-      if (TYPE_ASSERTIONS.has(node.type)) this.replace((node as { expression: Node }).expression)
+      if (isAssertion(node)) this.replace((node as { expression: Node }).expression)
     },
   })!
 }
