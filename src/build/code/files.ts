@@ -11,7 +11,7 @@ const HIDDEN = ['.*/**', '**/.{nuxt,output,git,data}/**', '**/.*.*']
 // These matter where the app's folder is the root.
 const BESIDE_THE_APP = ['{dist,public,test,tests,coverage,cypress}/**']
 
-export const ANY_CODE = `*.{${CODE_EXTENSIONS}}`
+const ANY_CODE = `*.{${CODE_EXTENSIONS}}`
 
 /** The patterns of a layer's own components and scripts, relative to its root. */
 function codePatterns({ root, app, server, shared }: Layer): string[] {

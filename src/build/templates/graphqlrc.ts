@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util'
 import { isAbsolute, join, relative, resolve } from 'pathe'
 import { isMap, parseDocument } from 'yaml'
-import { ANY_CODE, editorPatterns } from '../code/files'
+import { editorPatterns } from '../code/files'
 import { documentPatterns, layerOf } from '../documents/scan'
 import { isInside, readText, writeIfChanged } from '../files'
-import type { Project } from '../project'
+import type { Layer, Project } from '../project'
 import { isFile } from '../project'
 import { isMarked } from '../saved-schema/mark'
 import { noteWritten, wasWritten } from '../user-files'
@@ -52,27 +52,41 @@ export async function writeGraphQLRC(
 }
 
 function documentsKey(project: Project, filesWithCalls: string[]): string | string[] {
-  const { rootDir } = project
-  const fromRoot = (root: string) => (pattern: string): string => pattern.replace(/^(!?)(.*)$/, (_, negation, path) =>
-    negation + (isAbsolute(path) ? relative(rootDir, path) : join(relative(rootDir, root), path)))
-
-  // An installed layer's path differs between machines, and the app's patterns already reach the layers inside it.
-  const layers = project.layers.filter(({ root }) => root === rootDir || !root.includes('/node_modules/'))
-  const ofFiles = layers
-    .filter(({ root }) => !isInside(root, rootDir))
-    .flatMap(({ root }) => documentPatterns(root, project).map(fromRoot(root)))
-  const ofCode = layers.flatMap((layer) => {
-    const own = filesWithCalls.filter(file => layerOf(file, project) === project.layers.indexOf(layer))
-    return editorPatterns(layer, own).map(fromRoot(layer.root))
-  })
-  const patterns = [...new Set([...ofFiles, ...filesWithCalls.length ? ofCode : []])]
+  const ofCode = filesWithCalls.length ? patternsOfCode(project, filesWithCalls) : []
+  const patterns = [...new Set([...patternsOfFiles(project), ...ofCode])]
   return patterns.length === 1 ? patterns[0]! : patterns
+}
+
+/** The app's patterns already reach the layers inside it. */
+function patternsOfFiles(project: Project): string[] {
+  return localLayers(project)
+    .filter(({ root }) => !isInside(root, project.rootDir))
+    .flatMap(({ root }) => documentPatterns(root, project).map(pattern => fromApp(pattern, root, project)))
+}
+
+function patternsOfCode(project: Project, filesWithCalls: string[]): string[] {
+  return localLayers(project).flatMap((layer) => {
+    const own = filesWithCalls.filter(file => layerOf(file, project) === project.layers.indexOf(layer))
+    return editorPatterns(layer, own).map(pattern => fromApp(pattern, layer.root, project))
+  })
+}
+
+/** An installed layer's path differs between machines. */
+function localLayers({ layers, rootDir }: Project): Layer[] {
+  return layers.filter(({ root }) => root === rootDir || !root.includes('/node_modules/'))
+}
+
+/** A pattern of the layer at `root`, as the app's root sees it. */
+function fromApp(pattern: string, root: string, { rootDir }: Project): string {
+  return pattern.replace(/^(!?)(.*)$/, (_, negation, path) =>
+    negation + (isAbsolute(path) ? relative(rootDir, path) : join(relative(rootDir, root), path)))
 }
 
 /** Whether we wrote this value, for options that have changed since. */
 async function isOurValue(key: string, value: unknown, project: Project): Promise<boolean> {
   if (await wasWritten(project, `.graphqlrc ${key}`, JSON.stringify(value))) return true
-  const withoutCode = [value].flat().filter(pattern => !String(pattern).endsWith(ANY_CODE))
+  const ofCode: unknown[] = patternsOfCode(project, [])
+  const withoutCode = [value].flat().filter(pattern => !ofCode.includes(pattern))
   if (key === 'documents' && isDeepStrictEqual(withoutCode, [documentsKey(project, [])].flat())) return true
   const isDefault = value === DEFAULTS[key]
   if (key !== 'schema' || typeof value !== 'string') return isDefault

@@ -278,6 +278,15 @@ describe('`.graphqlrc`', () => {
       .toEqual([['A0', 'A1'], ['**/*.gql', '*.', 'pages/**/*.']])
   })
 
+  it('keeps a folder that the user has added in our own spelling', async () => {
+    const { root, compiler } = await compileBlog({ 'app/a.ts': CALL })
+    const config = JSON.parse(read(root, '.graphqlrc'))
+    config.documents.push(config.documents.at(-1).replace(/^\w+/, 'lib'))
+    writeFiles(root, { '.graphqlrc': JSON.stringify(config) })
+    await compiler.compile()
+    expect(JSON.parse(read(root, '.graphqlrc'))).toEqual(config)
+  })
+
   it('lists code only while there is a call, also on a machine that did not write it', async () => {
     const { root, compiler } = await compileBlog({}, { codegen: { documents: 'app/*.gql' } })
     const documents = async (text) => {
